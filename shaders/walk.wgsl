@@ -1,0 +1,131 @@
+// The chaos game: one walker for each invocation. The functions that depend on the scene's structure are written by
+// src/render/gpu/compose.rs: load_walker, save_walker, restart, advance, is_sound, load_piece and project.
+
+struct Dispatch {
+    key: vec2<u32>,
+    // Steps count from the walker's birth, so the warm-up comes first.
+    first_step: u32,
+    end_step: u32,
+    warm_up: u32,
+    rewarm: u32,
+    // Every walker plots up to this step, and the first `last_walkers` of them plot one more.
+    plot_until: u32,
+    last_walkers: u32,
+    size: vec2<u32>,
+    walker_count: u32,
+    padding: u32,
+    // Where each table starts. An alias table has its shift beside it.
+    choice: vec2<u32>,
+    first_state: vec2<u32>,
+    piece_choice: vec2<u32>,
+    piece_slots: u32,
+    piece_numbers: u32,
+    state_after: u32,
+    map_numbers: u32,
+    lookup: u32,
+    map_lookup: u32,
+}
+
+const NO_PIECE: u32 = 0xffffffffu;
+// Steps for which a walker keeps its piece. A dispatch is a whole number of these.
+const BLOCK: u32 = 16u;
+
+@group(0) @binding(0) var<uniform> job: Dispatch;
+@group(0) @binding(1) var<uniform> numbers: array<vec4<u32>, NUMBER_VECTORS>;
+@group(0) @binding(2) var<storage, read> tables: array<u32>;
+@group(0) @binding(3) var<storage, read_write> walkers: array<u32>;
+// Hits, samples and lost steps, each as a low and a high word.
+@group(0) @binding(4) var<storage, read_write> tally: array<atomic<u32>, 6>;
+
+var<private> state: u32;
+
+fn table_number(index: u32) -> f32 {
+    return bitcast<f32>(tables[index]);
+}
+
+// The entry of an alias table that `word` falls on, counted from the start of the table.
+fn choose(table: vec2<u32>, row: u32, word: u32) -> u32 {
+    let first = row << (32u - table.y);
+    let column = word >> table.y;
+    let entry = table.x + 2u * (first + column);
+    return select(tables[entry + 1u], column, word < tables[entry]);
+}
+
+fn choose_piece(row: u32, word: u32) -> u32 {
+    return tables[job.piece_slots + (row << (32u - job.piece_choice.y)) + choose(job.piece_choice, row, word)];
+}
+
+fn count(counter: u32, amount: u32) {
+    let before = atomicAdd(&tally[2u * counter], amount);
+    if before + amount < before {
+        atomicAdd(&tally[2u * counter + 1u], 1u);
+    }
+}
+
+@compute @workgroup_size(64)
+fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
+    let walker = invocation.x;
+    // The hash is one to one, so no two walkers of a round share a state, and hardly any an increment.
+    stream_increment = hash(walker + job.key.y) | 1u;
+    var wait = 0u;
+    if job.first_step == 0u {
+        stream_state = hash(hash(walker) ^ job.key.x);
+        state = choose(job.first_state, 0u, random_bits());
+        restart();
+    } else {
+        stream_state = walkers[walker];
+        state = walkers[job.walker_count + walker];
+        wait = walkers[2u * job.walker_count + walker];
+        load_walker(3u * job.walker_count + walker);
+    }
+
+    let size = job.size;
+    let limit = vec2<f32>(size);
+    let warm_up = job.warm_up;
+    let rewarm = job.rewarm;
+    let plotting_steps = job.plot_until + u32(walker < job.last_walkers) - warm_up;
+    var hits = 0u;
+    var samples = 0u;
+    var lost = 0u;
+    load_numbers();
+    for (var block = job.first_step; block < job.end_step; block += BLOCK) {
+        var piece = 0u;
+        if !PIECES_BY_STATE {
+            // Multiples of the golden ratio give each piece nearly its exact share.
+            piece = choose_piece(0u, (block / BLOCK * job.walker_count + walker) * 0x9e3779b9u + job.key.x);
+            load_piece(piece);
+        }
+        for (var step = block; step < block + BLOCK; step++) {
+            advance();
+            if MAY_BLOW_UP {
+                wait = max(wait, 1u) - 1u;
+                if !is_sound() {
+                    restart();
+                    wait = rewarm + 1u;
+                }
+            }
+            if PIECES_BY_STATE {
+                piece = choose_piece(state, random_bits());
+                load_piece(select(piece, 0u, piece == NO_PIECE));
+            }
+            let due = step - warm_up < plotting_steps;
+            let live = due && wait == 0u && piece != NO_PIECE;
+            let sample = project();
+            let hit = live && is_below(sample.x, limit.x) && is_below(sample.y, limit.y);
+            lost += u32(due && wait != 0u);
+            samples += u32(live);
+            hits += u32(hit);
+            if hit {
+                deposit(u32(sample.y) * size.x + u32(sample.x), u32(sample.z), u32(sample.w));
+            }
+        }
+    }
+
+    walkers[walker] = stream_state;
+    walkers[job.walker_count + walker] = state;
+    walkers[2u * job.walker_count + walker] = wait;
+    save_walker(3u * job.walker_count + walker);
+    count(0u, hits);
+    count(1u, samples);
+    count(2u, lost);
+}

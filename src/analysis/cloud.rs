@@ -1,0 +1,136 @@
+//! The reference walker, in `f64`, and the points that it finds.
+
+use super::{Bounds, Game, LOST_BEYOND, record_final_map};
+use crate::formula::Tape;
+use crate::random::Stream;
+use crate::scene::Scene;
+
+/// Walkers whose points differ by less than this have forgotten where they started.
+const SETTLED_WITHIN: f64 = 1e-5;
+/// Chaotic maps never draw two walkers together, but have long since mixed by this many steps.
+const LONGEST_SETTLING: u32 = 200;
+/// flam3's own warm-up.
+const SHORTEST_SETTLING: u32 = 15;
+
+struct Walker<'a> {
+    game: &'a Game,
+    values: Vec<f64>,
+    state: usize,
+    stream: Stream,
+    scratch: Vec<f64>,
+}
+
+impl<'a> Walker<'a> {
+    /// Walkers with the same `path` make the same choices; `start` decides where they begin.
+    fn new(game: &'a Game, path: u64, start: u64) -> Self {
+        let mut stream = Stream::new(0, path);
+        let state = game.first_state.choose(0, stream.bits());
+        let mut walker = Self { game, values: vec![0.0; game.channels.carried()], state, stream, scratch: Vec::new() };
+        walker.restart(Stream::new(1, start));
+        walker
+    }
+
+    fn restart(&mut self, mut stream: Stream) {
+        let channels = self.game.channels;
+        for (channel, value) in self.values.iter_mut().enumerate() {
+            let is_coordinate = channel % channels.per_point() < channels.coordinates;
+            *value = if is_coordinate { 2.0 * stream.unit() - 1.0 } else { stream.unit() };
+        }
+    }
+
+    /// False if a coordinate passed `reach`, and the walker has started again.
+    fn step(&mut self, reach: f64) -> bool {
+        let map = self.game.choice.choose(self.state, self.stream.bits());
+        self.state = self.game.chain.after[map];
+        self.game.maps[map].evaluate(&mut self.values, &mut self.scratch, || self.stream.unit());
+        let sound = self.values[..self.game.channels.coordinates].iter().all(|value| value.abs() < reach);
+        if !sound {
+            self.restart(Stream::new(2, self.stream.state.into()));
+        }
+        sound
+    }
+}
+
+impl Game {
+    /// Steps after which nearly every walker of a nonlinear system has forgotten its start.
+    pub fn settling_steps(&self) -> u32 {
+        let trial = |path: u64| {
+            let mut pair = [0, 1].map(|side| Walker::new(self, path, 2 * path + side));
+            (1..LONGEST_SETTLING)
+                .find(|_| {
+                    pair.iter_mut().for_each(|walker| _ = walker.step(LOST_BEYOND.into()));
+                    pair[0].values.iter().zip(&pair[1].values).all(|(a, b)| (a - b).abs() < SETTLED_WITHIN)
+                })
+                .unwrap_or(LONGEST_SETTLING)
+        };
+        (0..8).map(trial).fold(SHORTEST_SETTLING, u32::max)
+    }
+}
+
+/// Points of the picture, always the same ones for the same scene.
+pub struct Cloud {
+    pub dimension: usize,
+    coordinates: Vec<f64>,
+}
+
+impl Cloud {
+    /// At most `count` points, and fewer if walkers blow up or maps are hidden.
+    pub fn new(scene: &Scene, game: &Game, warm_up: u32, count: usize) -> Self {
+        let dimension = game.channels.coordinates;
+        let tape = Tape::default();
+        let final_map = tape.finish(&record_final_map(scene, game.channels, &tape)[..dimension]);
+        let reach = if scene.is_flame() { LOST_BEYOND.into() } else { 1e300 };
+        let mut coordinates = Vec::with_capacity(count * dimension);
+        // Several walkers, since one may be caught in a part of the attractor.
+        let walkers = (count / (4 * warm_up as usize + 1)).clamp(1, 32);
+        for index in 0..walkers as u64 {
+            let mut walker = Walker::new(game, index, index);
+            walker.values.resize(game.maps[0].code.outputs.len(), 1.0);
+            let mut point = vec![0.0; game.channels.per_point()];
+            for step in 0..warm_up as usize + count / walkers {
+                let sound = walker.step(reach);
+                let hidden =
+                    game.chain.shown[walker.state] == 0.0 || game.translucent && walker.values.last() == Some(&0.0);
+                if !sound || hidden || step < warm_up as usize {
+                    continue;
+                }
+                point.copy_from_slice(&walker.values[..game.channels.per_point()]);
+                final_map.evaluate(&mut point, &mut walker.scratch, || walker.stream.unit());
+                if point[..dimension].iter().all(|value| value.abs() < reach) {
+                    coordinates.extend(&point[..dimension]);
+                }
+            }
+        }
+        Self { dimension, coordinates }
+    }
+
+    pub fn points(&self) -> impl ExactSizeIterator<Item = &[f64]> {
+        self.coordinates.chunks_exact(self.dimension)
+    }
+
+    pub fn mapped<const N: usize>(&self, image: impl Fn(&[f64]) -> Option<[f64; N]>) -> Self {
+        Self { dimension: N, coordinates: self.points().filter_map(image).flatten().collect() }
+    }
+
+    /// A box round the bulk of the points: all of them, unless a few stray far. `None` if there are none.
+    pub fn bulk(&self) -> Option<Bounds> {
+        self.points().next()?;
+        let range = |axis: usize| {
+            let mut values: Vec<f64> = self.points().map(|point| point[axis]).collect();
+            values.sort_unstable_by(f64::total_cmp);
+            let quantile = |share: f64| values[((values.len() - 1) as f64 * share).round() as usize];
+            // Strays may widen the box by a third of the bulk's width on each side. Heavy tails get less room.
+            let tail =
+                if quantile(0.99) - quantile(0.01) > 3.0 * (quantile(0.95) - quantile(0.05)) { 0.05 } else { 0.01 };
+            let room = (quantile(1.0 - tail) - quantile(tail)) / 3.0;
+            (quantile(0.0).max(quantile(tail) - room), quantile(1.0).min(quantile(1.0 - tail) + room))
+        };
+        let (low, high) = (0..self.dimension).map(range).unzip();
+        Some(Bounds { low, high })
+    }
+
+    /// The box round every point.
+    pub fn bounds(&self) -> Option<Bounds> {
+        self.points().map(|point| Bounds { low: point.to_vec(), high: point.to_vec() }).reduce(|a, b| a.union(&b))
+    }
+}

@@ -1,0 +1,42 @@
+//! The options that choose where walkers run.
+
+use super::values;
+use crate::job::{Backend, Options};
+use crate::render::cpu::VectorLevel;
+
+const BACKENDS: [(&str, Backend); 3] = [("auto", Backend::Auto), ("gpu", Backend::Gpu), ("cpu", Backend::Cpu)];
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Engine")]
+pub struct EngineArgs {
+    /// auto takes a hardware GPU, else the CPU; gpu takes any adapter, software ones too
+    #[arg(long, default_value = "auto", value_parser = values::choice(&BACKENDS))]
+    backend: Backend,
+    /// Threads on the CPU [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+    /// Vector instructions on the CPU: avx512, avx2, sse4.2, sse2 or neon [default: the widest]
+    #[arg(long, value_name = "LEVEL", value_parser = vector_level)]
+    simd: Option<VectorLevel>,
+    /// The widest atomics to use on the GPU
+    #[arg(long, value_name = "BITS", default_value = "64", value_parser = values::choice(&[("32", 32u32), ("64", 64)]))]
+    atomics: u32,
+}
+
+fn vector_level(name: &str) -> Result<VectorLevel, String> {
+    let available = VectorLevel::available();
+    let names = available.iter().map(|level| level.name).collect::<Vec<_>>().join(", ");
+    available.into_iter().find(|level| level.name == name).ok_or(format!("this processor has {names}"))
+}
+
+impl EngineArgs {
+    pub fn options(&self) -> Options {
+        Options {
+            backend: self.backend,
+            threads: self.threads,
+            vectors: self.simd,
+            narrow_atomics: self.atomics == 32,
+            ..Options::default()
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! Pixels and hits to files. Rows arrive in order, so no picture has to fit in memory.
+
+mod atomic;
+mod checkpoint;
+mod exr;
+mod npy;
+mod png;
+mod sums;
+
+use std::path::Path;
+
+pub use atomic::PendingFile;
+pub use checkpoint::{Checkpoint, Position};
+
+use crate::error::{Error, Result};
+use crate::film::Pixel;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum FileKind {
+    Png,
+    Exr,
+    Npy,
+}
+
+impl FileKind {
+    pub fn of(path: &Path) -> Result<Self> {
+        match path.extension().unwrap_or_default().to_string_lossy().to_lowercase().as_str() {
+            "png" => Ok(Self::Png),
+            "exr" => Ok(Self::Exr),
+            "npy" => Ok(Self::Npy),
+            _ => Err(Error::usage(format!(
+                "cannot tell what to write to {}; end its name in .png, .exr or .npy",
+                path.display()
+            ))),
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    pub size: [u32; 2],
+    pub alpha: bool,
+    pub sixteen_bits: bool,
+}
+
+/// Whole rows of a picture.
+#[derive(Clone, Copy)]
+pub enum Rows<'a> {
+    Pixels(&'a [Pixel]),
+    Hits(&'a [f64]),
+}
+
+/// A file being written beside its target.
+pub struct PictureFile {
+    file: PendingFile,
+    encoder: Encoder,
+}
+
+enum Encoder {
+    Png(png::Encoder),
+    Exr(exr::Encoder),
+    Npy,
+}
+
+impl PictureFile {
+    pub fn create(path: &Path, kind: FileKind, layout: Layout) -> Result<Self> {
+        let mut file = PendingFile::create(path)?;
+        let encoder = file.write_with(|out| match kind {
+            FileKind::Png => png::Encoder::new(out, layout).map(Encoder::Png),
+            FileKind::Exr => exr::Encoder::new(out, layout).map(Encoder::Exr),
+            FileKind::Npy => npy::write_header(out, layout.size).map(|()| Encoder::Npy),
+        })?;
+        Ok(Self { file, encoder })
+    }
+
+    /// Comes before any rows. A PNG carries `scene`.
+    pub fn describe(&mut self, scene: &str) -> Result<()> {
+        let Encoder::Png(encoder) = &mut self.encoder else { return Ok(()) };
+        self.file.write_with(|out| encoder.write_scene(out, scene))
+    }
+
+    /// NPY takes hits, and the others pixels. Rows of the other sort are passed over.
+    pub fn write(&mut self, rows: Rows) -> Result<()> {
+        self.file.write_with(|out| match (&mut self.encoder, rows) {
+            (Encoder::Png(encoder), Rows::Pixels(pixels)) => encoder.write(out, pixels),
+            (Encoder::Exr(encoder), Rows::Pixels(pixels)) => encoder.write(out, pixels),
+            (Encoder::Npy, Rows::Hits(hits)) => npy::write(out, hits),
+            _ => Ok(()),
+        })
+    }
+
+    /// Puts the file in its place.
+    pub fn finish(mut self) -> Result<()> {
+        self.file.write_with(|out| match self.encoder {
+            Encoder::Png(encoder) => encoder.finish(out),
+            Encoder::Exr(encoder) => encoder.finish(out),
+            Encoder::Npy => Ok(()),
+        })?;
+        self.file.commit()
+    }
+}
+
+/// Red, green and blue no longer multiplied by alpha.
+#[inline(always)]
+pub fn straight([red, green, blue, alpha]: Pixel) -> Pixel {
+    let gain = if alpha > 0.0 { 1.0 / alpha } else { 0.0 };
+    [red * gain, green * gain, blue * gain, alpha]
+}
+
+/// A scene's name as one harmless part of a file's name on any system: it can never lead out of a folder.
+pub fn safe_file_name(name: &str) -> String {
+    const RESERVED: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
+    let kept =
+        |character: char| if character.is_alphanumeric() || " -_.+,=".contains(character) { character } else { '_' };
+    let name: String = name.chars().take(50).map(kept).collect();
+    let name = name.replace("..", "_");
+    let name = name.trim_matches([' ', '.', '-']);
+    let stem =
+        name.split('.').next().unwrap_or_default().trim_end_matches(|character: char| character.is_ascii_digit());
+    match name {
+        "" => "untitled".into(),
+        _ if RESERVED.contains(&stem.to_lowercase().as_str()) => format!("_{name}"),
+        _ => name.into(),
+    }
+}

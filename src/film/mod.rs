@@ -1,0 +1,13 @@
+//! The histogram, and the way from it to a picture: exposure, density estimation, filter and tone.
+
+mod develop;
+mod estimate;
+mod filter;
+mod histogram;
+mod meter;
+mod tone;
+
+pub use develop::Darkroom;
+pub use histogram::{Histogram, Spill, UNIT};
+pub use meter::{Light, Survey};
+pub use tone::{Curve, Pixel, to_byte};

@@ -1,0 +1,161 @@
+//! Files to a [`Scene`] and back. Nothing else knows any file's syntax.
+
+mod families;
+mod flame;
+mod palette;
+mod presets;
+mod text;
+mod toml;
+mod xml;
+
+use std::ops::Range;
+use std::path::Path;
+
+pub use palette::open_palette;
+pub use presets::{PRESETS, is_preset};
+
+use crate::error::{Error, Result, excerpt, suggestion};
+use crate::scene::Scene;
+
+/// The keyword of the text chunk that holds a PNG's scene.
+pub const PNG_KEYWORD: &str = "fernlight";
+
+/// A file of one or more scenes, in any format that fernlight reads.
+pub struct SceneFile {
+    /// For messages.
+    label: String,
+    text: String,
+    kind: Kind,
+    entries: Vec<Entry>,
+    skip_unknown: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Kind {
+    Toml,
+    Flame,
+}
+
+struct Entry {
+    name: String,
+    span: Range<usize>,
+}
+
+/// What a reader has to say besides the scene.
+struct Reading {
+    warnings: Vec<String>,
+    skip_unknown: bool,
+}
+
+impl Reading {
+    fn warn(&mut self, warning: impl Into<String>) {
+        self.warnings.push(warning.into());
+    }
+
+    /// Refuses a scene with parts that cannot be drawn, unless the user has agreed to go without them.
+    fn leave_out(&mut self, unknown: &[String]) -> Result<()> {
+        let mut names = unknown.to_vec();
+        names.sort();
+        names.dedup();
+        let names = names[..names.len().min(20)].join(", ");
+        if !self.skip_unknown {
+            return Err(Error::input(format!(
+                "unknown variation or feature {names}; pass --skip-unknown to draw the flame without"
+            )));
+        }
+        self.warn(format!("drawing without {names}"));
+        Ok(())
+    }
+}
+
+impl SceneFile {
+    /// Reads a file, or standard input for `-`. The contents decide the format, whatever the name's ending.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        let path = path.as_ref();
+        let label =
+            if path == Path::new(text::STANDARD_INPUT) { "standard input".into() } else { path.display().to_string() };
+        let text = text::decode(&text::read_limited(path)?).map_err(|error| error.in_file(&label))?;
+        Self::from_text(text, &label).map_err(|error| error.in_file(&label))
+    }
+
+    pub(crate) fn of_preset(name: &str) -> Result<Self> {
+        Self::from_text(presets::text(name)?, name)
+    }
+
+    fn from_text(text: String, label: &str) -> Result<Self> {
+        let (kind, entries) = match text.trim_start().starts_with('<') {
+            true => (Kind::Flame, flame::entries(&text)),
+            false => (Kind::Toml, vec![Entry { name: toml::name(&text), span: 0..text.len() }]),
+        };
+        if entries.is_empty() {
+            return Err(Error::input("it is XML, but holds no <flame>"));
+        }
+        Ok(Self { label: label.into(), text, kind, entries, skip_unknown: false })
+    }
+
+    /// Draws flames without the variations that fernlight lacks, with a warning, rather than refusing them.
+    #[must_use]
+    pub fn skip_unknown(self, skip: bool) -> Self {
+        Self { skip_unknown: skip, ..self }
+    }
+
+    /// The names of the file's scenes, in order. Some may be empty.
+    pub fn names(&self) -> impl ExactSizeIterator<Item = &str> {
+        self.entries.iter().map(|entry| entry.name.as_str())
+    }
+
+    /// The scene at `index`, from 0, and warnings about what in it is not drawn as written.
+    pub fn scene(&self, index: usize) -> Result<(Scene, Vec<String>)> {
+        let entry = self.entries.get(index).ok_or_else(|| self.no_entry(&(index + 1).to_string()))?;
+        let mut reading = Reading { warnings: Vec::new(), skip_unknown: self.skip_unknown };
+        let scene = match self.kind {
+            Kind::Toml => toml::read(&self.text),
+            Kind::Flame => flame::read(&self.text, entry, &mut reading),
+        };
+        let warnings = reading.warnings.iter().map(|warning| format!("{}: {warning}", self.label)).collect();
+        Ok((scene.map_err(|error| error.in_file(&self.label))?, warnings))
+    }
+
+    /// The index of the entry with this number, counted from 1, or else with this name.
+    pub(crate) fn find(&self, wanted: &str) -> Result<usize> {
+        let numbered = wanted
+            .parse::<usize>()
+            .ok()
+            .filter(|number| (1..=self.entries.len()).contains(number))
+            .map(|number| number - 1);
+        let named = || self.names().position(|name| name == wanted);
+        let alike = || self.names().position(|name| name.trim().to_lowercase() == wanted.trim().to_lowercase());
+        numbered.or_else(named).or_else(alike).ok_or_else(|| self.no_entry(wanted))
+    }
+
+    fn no_entry(&self, wanted: &str) -> Error {
+        let (count, hint) = (self.entries.len(), suggestion(wanted, self.names().filter(|name| name.len() < 200)));
+        Error::input(format!(
+            "there is no entry `{}` among the {count} that `fernlight list` shows{hint}",
+            excerpt(wanted)
+        ))
+        .in_file(&self.label)
+    }
+}
+
+impl Scene {
+    /// The first scene in a file. [`SceneFile`] gives the others, and the warnings.
+    pub fn open(path: impl AsRef<Path>) -> Result<Self> {
+        Ok(SceneFile::open(path)?.scene(0)?.0)
+    }
+
+    /// A built-in scene, such as `fern`.
+    pub fn preset(name: &str) -> Result<Self> {
+        Ok(SceneFile::of_preset(name)?.scene(0)?.0)
+    }
+
+    /// Reads fernlight's own format.
+    pub fn from_toml(text: &str) -> Result<Self> {
+        toml::read(text)
+    }
+
+    /// Writes fernlight's own format, which loses nothing.
+    pub fn to_toml(&self) -> String {
+        toml::write(self)
+    }
+}

@@ -1,0 +1,18 @@
+//! One render from start to end: choosing the backend, tiling, scheduling samples, checkpoints, and developing.
+
+mod advice;
+mod engine;
+mod options;
+mod rendering;
+mod schedule;
+pub mod speed;
+mod stage;
+mod still;
+mod tiling;
+
+pub use engine::Engine;
+pub use options::{Backend, Options, Progress, Stop};
+#[cfg(test)]
+pub use rendering::render_with;
+pub use rendering::{Rendering, Report, export, export_with, render};
+pub use stage::Stage;

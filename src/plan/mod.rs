@@ -1,0 +1,17 @@
+//! From a scene and a view to what the walkers run: programs, tables and pieces.
+
+mod cover;
+mod frame;
+mod grid;
+mod piece;
+mod plot;
+mod projection;
+mod refine;
+mod system;
+mod walk;
+
+pub use cover::Cover;
+pub use frame::Frame;
+pub use grid::{Grid, Tile};
+pub use system::System;
+pub use walk::{Pieces, Plan, Planar};

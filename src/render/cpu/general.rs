@@ -1,0 +1,279 @@
+//! The kernel for every other system. Each walker chooses its own map; the walkers are then sorted by their choice,
+//! so that each map runs over an unbroken array.
+
+use std::ops::Range;
+
+use fearless_simd::{f32x16, mask32x16, prelude::*, u32x16};
+
+use super::canvas::{BATCH, Canvas};
+use super::lanes::{LANES, Streams, whole};
+use super::machine::{Memory, Place, Routine};
+use crate::analysis::LOST_BEYOND;
+use crate::plan::{Pieces, Plan};
+use crate::random::Stream;
+use crate::render::Round;
+
+/// 2^32 over the golden ratio. Its multiples fill the range of a word evenly.
+const GOLDEN: u32 = 0x9E37_79B9;
+
+pub struct Kernel {
+    pub round_steps: u64,
+    walkers: usize,
+    arrays: Arrays,
+    memory: Memory,
+    maps: Vec<Routine>,
+    plot: Routine,
+    /// Whether one piece serves every sample, so that its numbers are shared.
+    one_piece: bool,
+}
+
+/// The first of each group of arrays. Those that maps read come first, from 0.
+#[derive(Clone, Copy)]
+struct Arrays {
+    /// What maps write: the carried channels, then visibility.
+    moved: usize,
+    /// Column, row, colour and alpha.
+    plotted: usize,
+    piece: usize,
+}
+
+/// One round's walkers.
+struct Flock<'a, S: Simd> {
+    kernel: &'a Kernel,
+    plan: &'a Plan,
+    memory: Memory,
+    streams: Streams<S>,
+    /// For restarts.
+    stream: Stream,
+    /// Runs of walkers, each with the state that they are in.
+    groups: Vec<(usize, Range<usize>)>,
+    /// Steps before each walker may plot again, and how many of them are above zero.
+    waits: Vec<u32>,
+    waiting: usize,
+    /// All bits set for a walker that has a piece to be plotted through.
+    placed: Vec<u32>,
+    /// For each state, its position in the sequence that chooses pieces.
+    piece_words: Vec<u32>,
+    choices: Vec<u32>,
+    targets: Vec<u32>,
+    counts: Vec<u32>,
+}
+
+impl Kernel {
+    pub fn new(plan: &Plan) -> Self {
+        let (game, channels) = (&plan.game, plan.game.channels);
+        // More maps mean shorter runs, so more walkers are needed to fill the vectors.
+        let walkers = (64 * game.maps.len()).next_power_of_two().clamp(512, 4096);
+        let one_piece = !plan.pieces.by_state && plan.pieces.shares.len() == 1;
+        let moved = channels.carried();
+        let arrays = Arrays { moved, plotted: 2 * moved + 1, piece: 2 * moved + 5 };
+        let mut memory = Memory::new(walkers, arrays.piece + plan.pieces.stride, plan.pieces.stride);
+        if one_piece {
+            plan.pieces.numbers.iter().enumerate().for_each(|(index, &number)| memory.set_shared(index, number));
+        }
+        let outputs: Vec<usize> = (moved..arrays.plotted).collect();
+        let maps = game.maps.iter().map(|map| memory.compile(map, Place::Array, &outputs)).collect();
+        let plot_input = |index: usize| match index.checked_sub(channels.per_point()) {
+            None => Place::Array(moved + index),
+            Some(0) => Place::Array(2 * moved),
+            Some(number) if one_piece => Place::Shared(number - 1),
+            Some(number) => Place::Array(arrays.piece + number - 1),
+        };
+        let plot = memory.compile(&plan.plot, plot_input, &[0, 1, 2, 3].map(|output| arrays.plotted + output));
+        let steps = (24 * u64::from(plan.warm_up)).max((1 << 20) / walkers as u64);
+        Self { round_steps: steps * walkers as u64, walkers, arrays, memory, maps, plot, one_piece }
+    }
+
+    #[inline(always)]
+    pub fn run<S: Simd>(&self, simd: S, plan: &Plan, round: Round, canvas: &mut Canvas) {
+        let mut flock = Flock::new(simd, self, plan, round.key);
+        let (mut warm_up, mut left) = (plan.warm_up, round.steps);
+        while left > 0 {
+            flock.sort();
+            flock.apply_maps();
+            if plan.may_blow_up {
+                flock.restart_lost();
+            }
+            if warm_up > 0 {
+                warm_up -= 1;
+                continue;
+            }
+            let count = left.min(self.walkers as u64);
+            flock.plot(count as usize, canvas);
+            left -= count;
+        }
+    }
+}
+
+impl<'a, S: Simd> Flock<'a, S> {
+    #[inline(always)]
+    fn new(simd: S, kernel: &'a Kernel, plan: &'a Plan, key: u64) -> Self {
+        let (walkers, game) = (kernel.walkers, &plan.game);
+        let mut stream = Stream::new(key, u64::MAX);
+        let mut flock = Self {
+            kernel,
+            plan,
+            memory: kernel.memory.clone(),
+            streams: Streams::new(simd, key),
+            groups: (0..walkers)
+                .map(|walker| (game.first_state.choose(0, stream.bits()), walker..walker + 1))
+                .collect(),
+            waits: vec![0; walkers],
+            waiting: 0,
+            placed: vec![u32::MAX; walkers + LANES],
+            piece_words: (0..game.chain.states()).map(|_| stream.bits()).collect(),
+            choices: vec![0; walkers],
+            targets: vec![0; walkers],
+            counts: vec![0; game.choice.columns()],
+            stream,
+        };
+        (0..walkers).for_each(|walker| flock.restart(walker));
+        flock
+    }
+
+    /// Anywhere in the square of ±1, with any tint. An affine system's walkers start at its middle.
+    fn restart(&mut self, walker: usize) {
+        let channels = self.plan.game.channels;
+        let reach = if self.plan.may_blow_up { 1.0 } else { 0.0 };
+        for channel in 0..channels.carried() {
+            let (chance, within) = (self.stream.unit() as f32, channel % channels.per_point());
+            let value = if within >= channels.coordinates {
+                chance
+            } else if within < 2 {
+                reach * (2.0 * chance - 1.0)
+            } else {
+                0.0
+            };
+            self.memory.array(self.kernel.arrays.moved + channel)[walker] = value;
+        }
+    }
+
+    /// Lets each walker choose, and moves it to its place in the arrays that maps read. Leaves each map's end in `counts`.
+    #[inline(always)]
+    fn sort(&mut self) {
+        for words in self.choices.as_chunks_mut::<LANES>().0 {
+            self.streams.bits().store_array(words);
+        }
+        let (choice, counts) = (&self.plan.game.choice, &mut self.counts[..]);
+        counts.fill(0);
+        for (state, walkers) in self.groups.drain(..) {
+            let (entries, shift) = (&choice.entries[state * counts.len()..][..counts.len()], choice.shift);
+            for (word, rank) in self.choices[walkers.clone()].iter_mut().zip(&mut self.targets[walkers]) {
+                let (column, entry) = (*word >> shift, entries[(*word >> shift) as usize]);
+                *word = std::hint::select_unpredictable(*word < entry.threshold, column, entry.alias);
+                *rank = counts[*word as usize];
+                counts[*word as usize] += 1;
+            }
+        }
+        counts.iter_mut().fold(0, |start, count| start + std::mem::replace(count, start));
+        self.targets.iter_mut().zip(&self.choices).for_each(|(target, &map)| *target += counts[map as usize]);
+
+        let (pitch, moved) = (self.memory.pitch(), self.kernel.arrays.moved);
+        let (sorted, unsorted) = self.memory.floats().split_at_mut(moved * pitch);
+        for (sorted, unsorted) in sorted.chunks_mut(pitch).zip(unsorted.chunks(pitch)) {
+            scatter(&self.targets, unsorted, sorted);
+        }
+        if self.waiting > 0 {
+            scatter(&self.targets, &self.waits, &mut self.choices);
+            self.waits.iter_mut().zip(&self.choices).for_each(|(wait, before)| *wait = before.saturating_sub(1));
+            self.waiting = self.waits.iter().filter(|&&wait| wait > 0).count();
+        }
+    }
+
+    #[inline(always)]
+    fn apply_maps(&mut self) {
+        for (map, routine) in self.kernel.maps.iter().enumerate() {
+            let start = self.counts[map] as usize;
+            let end = self.counts.get(map + 1).map_or(self.kernel.walkers, |&end| end as usize);
+            if start == end {
+                continue;
+            }
+            routine.run(&mut self.memory, start, end - start, &mut self.streams);
+            match (self.groups.last_mut(), self.plan.game.chain.after[map]) {
+                (Some((last, walkers)), state) if *last == state => walkers.end = end,
+                (_, state) => self.groups.push((state, start..end)),
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn restart_lost(&mut self) {
+        let (simd, moved) = (self.streams.token(), self.kernel.arrays.moved);
+        for start in (0..self.kernel.walkers).step_by(LANES) {
+            let mut sound = mask32x16::splat(simd, true);
+            for axis in 0..self.plan.game.channels.coordinates {
+                sound &= f32x16::from_slice(simd, &self.memory.array(moved + axis)[start..start + LANES])
+                    .abs()
+                    .simd_lt(LOST_BEYOND);
+            }
+            let mut lost = (!sound).to_bitmask();
+            while lost != 0 {
+                let walker = start + lost.trailing_zeros() as usize;
+                self.restart(walker);
+                self.waits[walker] = self.plan.rewarm + 1;
+                self.waiting += 1;
+                lost &= lost - 1;
+            }
+        }
+    }
+
+    /// Gives each vector of walkers in one state the next piece in an evenly spread sequence.
+    #[inline(always)]
+    fn choose_pieces(&mut self) {
+        let (pieces, first_array) = (&self.plan.pieces, self.kernel.arrays.piece);
+        for (state, walkers) in &self.groups {
+            for start in walkers.clone().step_by(LANES) {
+                let word = &mut self.piece_words[*state];
+                *word = word.wrapping_add(GOLDEN);
+                let piece = pieces.choose(*state, *word);
+                self.placed[start..start + LANES].fill(if piece == Pieces::NONE { 0 } else { u32::MAX });
+                let numbers = pieces.numbers.chunks(pieces.stride).nth(piece as usize).unwrap_or_default();
+                for (index, &number) in numbers.iter().enumerate() {
+                    self.memory.array(first_array + index)[start..start + LANES].fill(number);
+                }
+            }
+        }
+    }
+
+    /// Plots `count` of the walkers.
+    #[inline(always)]
+    fn plot(&mut self, count: usize, canvas: &mut Canvas) {
+        let (simd, walkers) = (self.streams.token(), self.kernel.walkers);
+        if !self.kernel.one_piece {
+            self.choose_pieces();
+        }
+        self.kernel.plot.run(&mut self.memory, 0, walkers, &mut self.streams);
+        let (placer, pitch) = (canvas.placer(simd), self.memory.pitch());
+        let plotted = &self.memory.floats()[self.kernel.arrays.plotted * pitch..];
+        // The walkers are in the order of their maps, so a part of them must be taken from all over.
+        let (offset, lanes) = (self.stream.bits(), u32x16::from_fn(simd, |lane| lane as u32));
+        let (mut hits, mut samples, mut lost) = (0, 0, 0);
+        for first in (0..walkers).step_by(BATCH * LANES) {
+            let vectors = ((walkers - first) / LANES).min(BATCH);
+            for slot in 0..vectors {
+                let start = first + slot * LANES;
+                let mut outputs = [f32x16::splat(simd, 0.0); 4];
+                for (index, output) in outputs.iter_mut().enumerate() {
+                    *output = f32x16::from_slice(simd, &plotted[index * pitch + start..][..LANES]);
+                }
+                let [column, row, color, alpha] = outputs;
+                let due = (((lanes + start as u32) * GOLDEN + offset) & (walkers as u32 - 1)).simd_lt(count as u32);
+                let warm = u32x16::from_slice(simd, &self.waits[start..start + LANES]).simd_eq(0);
+                let live = due & warm & u32x16::from_slice(simd, &self.placed[start..start + LANES]).simd_eq(u32::MAX);
+                hits += placer.place(&mut canvas.batch, slot, [column, row], whole(color) | whole(alpha) << 24, live);
+                samples += u64::from(live.to_bitmask().count_ones());
+                lost += u64::from((due & !warm).to_bitmask().count_ones());
+            }
+            canvas.flush::<true>(vectors);
+        }
+        canvas.tally += crate::render::Tally { hits, misses: samples - hits, lost };
+    }
+}
+
+/// `targets` is a permutation, and its length a power of two.
+#[inline(always)]
+fn scatter<T: Copy>(targets: &[u32], from: &[T], to: &mut [T]) {
+    let Some(last) = targets.len().checked_sub(1) else { return };
+    let to = &mut to[..=last];
+    targets.iter().zip(from).for_each(|(&target, &value)| to[target as usize & last] = value);
+}

@@ -1,0 +1,127 @@
+//! Runs the walk shader in short dispatches, sized by how long the last ones took.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+use super::cells::Cells;
+use super::compose::{Dispatch, compose};
+use super::device::{Access, Gpu, dispatch};
+use crate::error::Result;
+use crate::plan::Plan;
+use crate::render::{Round, Tally};
+
+/// Enough to hide memory's latency on a large GPU. A software adapter has only a few lanes to fill.
+const HARDWARE_WALKERS: u32 = 65_536;
+const SOFTWARE_WALKERS: u32 = 2048;
+const WORKGROUP: u32 = 64;
+/// As in the shader.
+const BLOCK: u32 = 16;
+/// Lavapipe silently ends a shader's loops after 65,535 passes in all, and a step can take six.
+const MOST_STEPS: u32 = 4096;
+/// Keeps the GPU busy while the CPU prepares the next, and no more.
+const MOST_IN_FLIGHT: usize = 2;
+
+pub struct Walk {
+    gpu: Arc<Gpu>,
+    pipeline: wgpu::ComputePipeline,
+    group: wgpu::BindGroup,
+    job: wgpu::Buffer,
+    tally: wgpu::Buffer,
+    next: Dispatch,
+    /// Where the current round's walkers stop.
+    last_step: u32,
+    /// For each walker in one dispatch.
+    pub steps: u32,
+    in_flight: VecDeque<(wgpu::SubmissionIndex, u32)>,
+    /// When the GPU began on the oldest dispatch in flight, as nearly as is known.
+    busy_since: Instant,
+}
+
+impl Walk {
+    pub fn new(gpu: &Arc<Gpu>, plan: &Plan, cells: &Cells) -> Result<Self> {
+        let shader = compose(plan, gpu.wide_atomics);
+        let walker_count = if Gpu::is_software(&gpu.adapter) { SOFTWARE_WALKERS } else { HARDWARE_WALKERS };
+        let next = Dispatch { walker_count, ..shader.dispatch };
+        let (job, tally) = (gpu.filled(Access::Uniform, &[next])?, gpu.storage(24));
+        let walkers = gpu.storage(4 * u64::from(walker_count) * (3 + plan.game.channels.carried() as u64));
+        let (numbers, tables) =
+            (gpu.filled(Access::Uniform, &shader.numbers)?, gpu.filled(Access::Read, &shader.tables)?);
+        let mut buffers = vec![(Access::Uniform, &job), (Access::Uniform, &numbers), (Access::Read, &tables)];
+        buffers.extend([&walkers, &tally].into_iter().chain(&cells.buffers).map(|buffer| (Access::Write, buffer)));
+        let (layout, group) = gpu.bind(wgpu::ShaderStages::COMPUTE, &buffers);
+        let pipeline = gpu.pipeline(&shader.source, "main", &layout)?;
+        let (in_flight, busy_since) = (VecDeque::new(), Instant::now());
+        Ok(Self {
+            gpu: gpu.clone(),
+            pipeline,
+            group,
+            job,
+            tally,
+            next,
+            last_step: 0,
+            steps: BLOCK,
+            in_flight,
+            busy_since,
+        })
+    }
+
+    pub fn round_steps(&self) -> u64 {
+        u64::from(self.next.walker_count) * u64::from(24 * self.next.warm_up).max(2048)
+    }
+
+    /// Gives birth to new walkers. `round` is no longer than a full one.
+    pub fn begin(&mut self, round: Round) {
+        let walkers = u64::from(self.next.walker_count);
+        let plot_until = self.next.warm_up + (round.steps / walkers) as u32;
+        let (key, last_walkers) = ([round.key as u32, (round.key >> 32) as u32], (round.steps % walkers) as u32);
+        self.next = Dispatch { key, first_step: 0, end_step: 0, plot_until, last_walkers, ..self.next };
+        self.last_step = (plot_until + u32::from(last_walkers > 0)).next_multiple_of(BLOCK);
+    }
+
+    pub fn is_round_over(&self) -> bool {
+        self.next.end_step == self.last_step
+    }
+
+    /// Submits the round's next steps, about `duration`'s worth.
+    pub fn advance(&mut self, duration: Duration) -> Result<()> {
+        while self.in_flight.len() >= MOST_IN_FLIGHT {
+            self.retire(duration)?;
+        }
+        let steps = self.steps.min(self.last_step - self.next.end_step);
+        (self.next.first_step, self.next.end_step) = (self.next.end_step, self.next.end_step + steps);
+        self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.job, 0, bytemuck::bytes_of(&self.next)))?;
+        let mut encoder = self.gpu.encoder();
+        dispatch(&mut encoder, &self.pipeline, &self.group, [self.next.walker_count / WORKGROUP, 1]);
+        if self.in_flight.is_empty() {
+            self.busy_since = Instant::now();
+        }
+        self.in_flight.push_back((self.gpu.submit(encoder)?, steps));
+        Ok(())
+    }
+
+    /// Waits for the oldest dispatch, and sizes the next ones by it.
+    fn retire(&mut self, duration: Duration) -> Result<()> {
+        let Some((submission, steps)) = self.in_flight.pop_front() else { return Ok(()) };
+        self.gpu.wait(submission)?;
+        let took = std::mem::replace(&mut self.busy_since, Instant::now()).elapsed();
+        let fitting = f64::from(steps) * duration.as_secs_f64() / took.as_secs_f64().max(1e-6);
+        // Growth is gradual, since one quick dispatch proves little and a slow one can trip a watchdog.
+        self.steps = (fitting as u32).min(2 * self.steps).clamp(BLOCK, MOST_STEPS) / BLOCK * BLOCK;
+        Ok(())
+    }
+
+    pub fn finish(&mut self, duration: Duration) -> Result<()> {
+        while !self.in_flight.is_empty() {
+            self.retire(duration)?;
+        }
+        Ok(())
+    }
+
+    pub fn tally(&self) -> Result<Tally> {
+        let mut counts = [0u64; 3];
+        self.gpu.read(&self.tally, 0, &mut counts)?;
+        let [hits, samples, lost] = counts;
+        Ok(Tally { hits, misses: samples.saturating_sub(hits), lost })
+    }
+}

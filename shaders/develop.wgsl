@@ -27,12 +27,17 @@ struct Band {
     wide_cells: u32,
     // Where the band's first pixel goes in `packed`.
     first_pixel: u32,
+    // Where the tone curves start in the table, or 0 if there are none.
+    grades: u32,
+    padding: u32,
+    more_padding: vec2<u32>,
 }
 
 // Density estimation keeps the widest reach for each square of this many cells a side.
 const SQUARE: u32 = 8u;
 // Rows that one invocation surveys.
 const SURVEY_ROWS: u32 = 128u;
+const GRADE_ENTRIES: u32 = 1024u;
 
 @group(0) @binding(0) var<uniform> band: Band;
 @group(0) @binding(1) var<storage, read> table: array<f32>;
@@ -64,6 +69,13 @@ fn clip_early(exposed: vec4<f32>) -> vec4<f32> {
         return tone(band.curve, exposed);
     }
     return exposed;
+}
+
+fn graded(channel: u32, value: f32) -> f32 {
+    let place = saturate(value) * f32(GRADE_ENTRIES - 1u);
+    let index = min(u32(place), GRADE_ENTRIES - 2u);
+    let entry = band.grades + channel * GRADE_ENTRIES + index;
+    return mix(table[entry], table[entry + 1u], place - f32(index));
 }
 
 @compute @workgroup_size(64)
@@ -129,6 +141,10 @@ fn filter_columns(@builtin(global_invocation_id) at: vec3<u32>) {
     }
     if band.early_clip == 0u {
         pixel = tone(band.curve, pixel);
+    }
+    if band.grades != 0u {
+        let straight = pixel.rgb / max(pixel.a, 1e-9);
+        pixel = pixel.a * vec4(graded(0u, straight.r), graded(1u, straight.g), graded(2u, straight.b), 1.0);
     }
     let here = at.y * band.pixel_size.x + at.x;
     if PACK {

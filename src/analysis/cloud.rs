@@ -65,6 +65,14 @@ impl Game {
         };
         (0..8).map(trial).fold(SHORTEST_SETTLING, u32::max)
     }
+
+    /// The whole warm-up where walkers seldom blow up. Where they often do, few would live through it.
+    pub fn rewarm_steps(&self, warm_up: u32) -> u32 {
+        const TRIAL_STEPS: u32 = 4000;
+        let mut walker = Walker::new(self, 0, 0);
+        let lost = (0..TRIAL_STEPS).filter(|_| !walker.step(LOST_BEYOND.into())).count() as u32;
+        (TRIAL_STEPS / (20 * lost).max(1)).min(warm_up).max(SHORTEST_SETTLING)
+    }
 }
 
 /// Points of the picture, always the same ones for the same scene.

@@ -1,5 +1,7 @@
 //! A scene's chaos game, compiled: one program for each map, and the chain that chooses among them.
 
+use std::cell::Cell;
+
 use super::{Alias, Chain};
 use crate::formula::{Num, Program, Tape};
 use crate::scene::{Coloring, Map, Scene};
@@ -75,11 +77,6 @@ impl TintStep {
     pub fn after(self, inner: Self) -> Self {
         Self { keep: self.keep * inner.keep, add: std::array::from_fn(|at| self.add[at] + self.keep * inner.add[at]) }
     }
-
-    fn record<'t>(self, tape: &'t Tape, tints: &[Num<'t>]) -> impl Iterator<Item = Num<'t>> {
-        let keep = tape.constant(self.keep);
-        tints.iter().zip(self.add).map(move |(&tint, add)| tint * keep + tape.constant(add))
-    }
 }
 
 impl Game {
@@ -96,9 +93,8 @@ impl Game {
             let tape = Tape::default();
             let mut values: Vec<Num> = (0..channels.carried()).map(|channel| tape.input(channel)).collect();
             let point_of = |part: usize| if channels.parts == 0 { 0 } else { (part + 1) * channels.per_point() };
-            let (point, tints) = values[point_of(map.from)..][..channels.per_point()].split_at(coordinates);
-            let mut image = map.record(&tape, point);
-            image.extend(TintStep::of_map(scene, index).record(&tape, tints));
+            let before = &values[point_of(map.from)..][..channels.per_point()];
+            let image = record_step(&tape, map, TintStep::of_map(scene, index), before.split_at(coordinates));
             for start in [0, point_of(map.into)] {
                 values[start..][..image.len()].copy_from_slice(&image);
             }
@@ -116,13 +112,26 @@ impl Game {
     }
 }
 
+/// The image of a point, followed by its new tint.
+fn record_step<'t>(
+    tape: &'t Tape,
+    map: &Map,
+    step: TintStep,
+    (point, tints): (&[Num<'t>], &[Num<'t>]),
+) -> Vec<Num<'t>> {
+    let keep = tape.constant(step.keep);
+    let tints: Vec<Num> = tints.iter().zip(step.add).map(|(&tint, add)| tint * keep + tape.constant(add)).collect();
+    let position = Cell::new((tints.len() == 1).then(|| tints[0]));
+    let mut image = map.record(tape, point, &position);
+    image.extend(position.get().map_or(tints, |position| vec![position]));
+    image
+}
+
 /// A point and its tint as they are plotted: after the final map, if there is one and chance applies it.
 pub fn record_final_map<'t>(scene: &Scene, channels: Channels, tape: &'t Tape) -> Vec<Num<'t>> {
     let before: Vec<Num> = (0..channels.per_point()).map(|channel| tape.input(channel)).collect();
     let Some(map) = &scene.final_map else { return before };
-    let (point, tints) = before.split_at(channels.coordinates);
-    let mut after = map.record(tape, point);
-    after.extend(TintStep::of_final_map(scene, map).record(tape, tints));
+    let after = record_step(tape, map, TintStep::of_final_map(scene, map), before.split_at(channels.coordinates));
     if map.opacity == 1.0 {
         return after;
     }
@@ -134,7 +143,7 @@ pub fn record_final_map<'t>(scene: &Scene, channels: Channels, tape: &'t Tape) -
 fn needs_height(scene: &Scene) -> bool {
     let feeds_back = |map: &Map| {
         let tape = Tape::default();
-        let image = map.record(&tape, &[tape.input(0), tape.input(1), tape.input(2)]);
+        let image = map.record(&tape, &[tape.input(0), tape.input(1), tape.input(2)], &Cell::new(None));
         tape.finish(&image[..2]).code.reads_input(2)
     };
     let nonlinear = || scene.maps.iter().chain(&scene.final_map).filter(|map| map.as_affine().is_none());

@@ -5,6 +5,7 @@ use std::time::Duration;
 use serde_json::json;
 
 use super::engine_args::EngineArgs;
+use super::scene_args::ViewArgs;
 use super::source::Source;
 use super::{console, values};
 use crate::error::{Error, Result};
@@ -13,26 +14,25 @@ use crate::number::short;
 use crate::render::gpu::Gpu;
 
 #[derive(clap::Args)]
+#[command(mut_arg("size", |argument| argument.help("In pixels [default: 1920x1080]")))]
 pub struct Bench {
     #[command(flatten)]
     source: Source,
     /// Print JSON
     #[arg(long)]
     json: bool,
-    /// The histogram's size in pixels
-    #[arg(long, value_name = "WxH", default_value = "1920x1080", value_parser = values::size)]
-    size: [u32; 2],
     /// How long to run each path
     #[arg(long, value_name = "T", default_value = "1s", value_parser = values::duration)]
     time: Duration,
+    #[command(flatten)]
+    view: ViewArgs,
     #[command(flatten)]
     engine: EngineArgs,
 }
 
 impl Bench {
     pub fn run(&self) -> Result<()> {
-        let (scene, options) = (self.source.load()?.with_size(self.size[0], self.size[1]), self.engine.options());
-        scene.image.check().map_err(Error::into_usage)?;
+        let (scene, options) = (self.view.apply(self.source.load()?.with_size(1920, 1080))?, self.engine.options());
         let stage = Stage::new(&scene, true).map_err(|error| self.source.blame(error))?;
         let engine = Engine::with_gpu(&options, None)?;
         let (scalar, cpu) = (speed::of_plain_loop(&stage, self.time)?, speed::of_engine(&engine, &stage, self.time)?);
@@ -50,7 +50,7 @@ impl Bench {
         if self.json {
             let report = json!({
                 "scene": scene.name(),
-                "size": self.size,
+                "size": stage.frame.size,
                 "gpu": gpu.as_ref().map(|(gpu, rate)| json!({
                     "iterations_per_second": rate,
                     "adapter": gpu.name(),
@@ -81,8 +81,8 @@ impl Bench {
         console::print(format_args!(
             "Iterations a second for {} at {}x{}\n{gpu_row}\n{}\n{}",
             console::tidy(&self.source.scene.to_string_lossy()),
-            self.size[0],
-            self.size[1],
+            stage.frame.size[0],
+            stage.frame.size[1],
             row("CPU", cpu, format!("{} ({}-bit vectors), {threads} threads", vectors.name, vectors.bits)),
             row("scalar", scalar, "a plain loop on one thread, counts only".into()),
         ))

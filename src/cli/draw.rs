@@ -23,7 +23,7 @@ const BAR_STEPS: f64 = 10_000.0;
 pub struct Draw {
     #[command(flatten)]
     source: Source,
-    /// Render to a .png, .exr or .npy file, without a window
+    /// Render to a .png, .exr or .npy file, without a window. With --entry all, put {name} or {n} in it
     #[arg(long, short = 'o', value_name = "FILE")]
     export: Option<PathBuf>,
     /// Bits for each channel of a PNG
@@ -64,12 +64,19 @@ impl Draw {
         if self.checkpoint.as_ref() == Some(path) {
             return Err(Error::usage("the checkpoint and the export must be different files"));
         }
+        if self.checkpoint.is_some() && self.source.wants_all() {
+            return Err(Error::usage("a checkpoint holds one scene, so it does not go with --entry all"));
+        }
         let file = self.source.file()?;
         let stop = options.stop.clone();
         // Without a handler Ctrl-C merely ends the program, which is no reason to refuse the render.
         let _ = ctrlc::set_handler(move || if stop.requests() < 2 { stop.request() } else { std::process::exit(130) });
-        let scene = self.adjust(load_entry(&file, self.source.index(&file)?)?)?;
-        self.export(&Engine::new(&options)?, &scene, path, &options)
+        let mut engine = None;
+        super::batch::for_each_entry(&self.source, &file, path, |index, path| {
+            let scene = self.adjust(load_entry(&file, index)?)?;
+            let ready = engine.take().map_or_else(|| Engine::new(&options), Ok)?;
+            self.export(engine.insert(ready), &scene, path, &options).map(|()| options.stop.requests() == 0)
+        })
     }
 
     fn adjust(&self, mut scene: Scene) -> Result<Scene> {

@@ -1,7 +1,9 @@
 //! The command line. Results go to standard output; progress, warnings and errors to standard error.
 
+mod batch;
 mod bench;
 mod console;
+mod convert;
 mod draw;
 mod engine_args;
 mod list;
@@ -38,7 +40,9 @@ enum Command {
     /// Name the presets, or the entries of a file
     List(list::List),
     /// Measure iterations a second on the GPU, on the CPU, and in a plain loop
-    Bench(bench::Bench),
+    Bench(Box<bench::Bench>),
+    /// Write a scene in another format
+    Convert(Box<convert::Convert>),
 }
 
 /// Runs the `fernlight` program on this process's arguments.
@@ -50,6 +54,7 @@ pub fn run_command_line() -> ExitCode {
         None => arguments.draw.run(),
         Some(Command::List(list)) => list.run(),
         Some(Command::Bench(bench)) => bench.run(),
+        Some(Command::Convert(convert)) => convert.run(),
     };
     outcome.map_or_else(
         |error| {

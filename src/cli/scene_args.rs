@@ -77,6 +77,9 @@ pub struct LookArgs {
     /// Apply gamma and clipping before the filter, which keeps bright thin lines smooth
     #[arg(long)]
     early_clip: bool,
+    /// Plot a walker that blew up again at once, as flam3 does, rather than warm it up first
+    #[arg(long)]
+    plot_restarts: bool,
 }
 
 fn background(text: &str) -> Result<Color> {
@@ -125,6 +128,7 @@ impl LookArgs {
         if let Some(radius) = self.estimator_radius {
             (scene.estimator.radius, scene.estimator.minimum) = (radius, scene.estimator.minimum.min(radius.max(0.0)));
         }
+        scene.plot_restarts |= self.plot_restarts;
         scene.coloring = self.coloring.unwrap_or(scene.coloring);
         if let Some(palette) = &self.palette {
             scene.palette.colors = open_palette(palette)?.colors;

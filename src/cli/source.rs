@@ -12,7 +12,7 @@ pub struct Source {
     /// A preset's name, a file, or - for standard input
     #[arg(default_value = "fern")]
     pub scene: PathBuf,
-    /// One of a file's entries, counted from 1 [default: the first]
+    /// One of a file's entries, counted from 1, or all [default: the first]
     #[arg(long, value_name = "NAME|NUMBER")]
     pub entry: Option<String>,
     /// Draw a flame without the variations that fernlight lacks, rather than refuse it
@@ -33,6 +33,10 @@ pub fn open(name: &Path) -> Result<SceneFile> {
 impl Source {
     pub fn file(&self) -> Result<SceneFile> {
         Ok(open(&self.scene)?.skip_unknown(self.skip_unknown))
+    }
+
+    pub fn wants_all(&self) -> bool {
+        self.entry.as_deref() == Some("all")
     }
 
     pub fn index(&self, file: &SceneFile) -> Result<usize> {

@@ -10,7 +10,7 @@ use zlib_rs::{Deflate, DeflateConfig, DeflateFlush, Strategy};
 
 use super::{Layout, straight};
 use crate::film::{Pixel, to_byte};
-use crate::format::PNG_KEYWORD;
+use crate::format::png::{KEYWORD, SIGNATURE};
 
 /// Pixels in a strip. Strips share no history, so shorter ones compress worse.
 const STRIP_PIXELS: usize = 1 << 16;
@@ -35,14 +35,14 @@ impl Encoder {
     pub fn new(out: &mut impl Write, layout: Layout) -> io::Result<Self> {
         let (depth, color_type) = (if layout.sixteen_bits { 16 } else { 8 }, if layout.alpha { 6 } else { 2 });
         let header = [layout.size.map(u32::to_be_bytes).as_flattened(), &[depth, color_type, 0, 0, 0]].concat();
-        out.write_all(b"\x89PNG\r\n\x1a\n")?;
+        out.write_all(SIGNATURE)?;
         write_chunk(out, b"IHDR", &header)?;
         Ok(Self { layout, checksum: 1 })
     }
 
     /// Before the first row, since many readers look no further than the image data.
     pub fn write_scene(&mut self, out: &mut impl Write, scene: &str) -> io::Result<()> {
-        ITXtChunk::new(PNG_KEYWORD, scene).encode(out).map_err(io::Error::other)?;
+        ITXtChunk::new(KEYWORD, scene).encode(out).map_err(io::Error::other)?;
         write_chunk(out, b"IDAT", &[0x78, 0x01])
     }
 

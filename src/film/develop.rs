@@ -8,7 +8,7 @@ use rayon::prelude::*;
 
 use super::estimate::{Discs, VECTOR_CELLS};
 use super::tone::Curve;
-use super::{Histogram, Light, Pixel, UNIT, filter};
+use super::{Histogram, Light, Pixel, UNIT, filter, grade};
 use crate::scene::{Coloring, Scene};
 
 /// Cells in one band: few enough to stay in cache, and enough that the rows shared with its neighbours cost little.
@@ -23,6 +23,8 @@ pub struct Darkroom {
     pub early_clip: bool,
     /// The palette under density colouring, multiplied by alpha. Otherwise empty.
     pub gradient: Vec<[f32; 4]>,
+    /// Empty without tone curves.
+    pub grades: Vec<f32>,
 }
 
 impl Darkroom {
@@ -36,6 +38,7 @@ impl Darkroom {
             taps: filter::taps(scene.image.filter, supersample),
             discs: Discs::new(scene.estimator, supersample),
             curve: Curve::new(&scene.tone, clipped),
+            grades: grade::tables(&scene.tone),
             early_clip: scene.tone.early_clip,
             gradient: colors.into_iter().map(|color| premultiplied(color.0)).collect(),
         }
@@ -122,6 +125,9 @@ impl Band<'_> {
                 }
                 if !darkroom.early_clip {
                     pixels.iter_mut().for_each(|pixel| *pixel = darkroom.curve.apply(*pixel));
+                }
+                if !darkroom.grades.is_empty() {
+                    pixels.iter_mut().for_each(|pixel| grade::apply(&darkroom.grades, pixel));
                 }
             }
         }

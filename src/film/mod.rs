@@ -3,6 +3,7 @@
 mod develop;
 mod estimate;
 mod filter;
+mod grade;
 mod histogram;
 mod meter;
 mod tone;

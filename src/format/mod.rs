@@ -1,11 +1,17 @@
 //! Files to a [`Scene`] and back. Nothing else knows any file's syntax.
 
+mod detect;
 mod families;
 mod flame;
+mod ifs;
 mod palette;
+pub mod png;
 mod presets;
+mod rows;
+mod table;
 mod text;
 mod toml;
+mod write;
 mod xml;
 
 use std::ops::Range;
@@ -13,12 +19,10 @@ use std::path::Path;
 
 pub use palette::open_palette;
 pub use presets::{PRESETS, is_preset};
+pub use write::TextFormat;
 
 use crate::error::{Error, Result, excerpt, suggestion};
 use crate::scene::Scene;
-
-/// The keyword of the text chunk that holds a PNG's scene.
-pub const PNG_KEYWORD: &str = "fernlight";
 
 /// A file of one or more scenes, in any format that fernlight reads.
 pub struct SceneFile {
@@ -34,6 +38,8 @@ pub struct SceneFile {
 enum Kind {
     Toml,
     Flame,
+    Ifs,
+    Table,
 }
 
 struct Entry {
@@ -83,13 +89,7 @@ impl SceneFile {
     }
 
     fn from_text(text: String, label: &str) -> Result<Self> {
-        let (kind, entries) = match text.trim_start().starts_with('<') {
-            true => (Kind::Flame, flame::entries(&text)),
-            false => (Kind::Toml, vec![Entry { name: toml::name(&text), span: 0..text.len() }]),
-        };
-        if entries.is_empty() {
-            return Err(Error::input("it is XML, but holds no <flame>"));
-        }
+        let (kind, entries) = detect::detect(&text, label)?;
         Ok(Self { label: label.into(), text, kind, entries, skip_unknown: false })
     }
 
@@ -111,6 +111,8 @@ impl SceneFile {
         let scene = match self.kind {
             Kind::Toml => toml::read(&self.text),
             Kind::Flame => flame::read(&self.text, entry, &mut reading),
+            Kind::Ifs => ifs::read(&self.text, entry, &mut reading),
+            Kind::Table => table::read(&self.text, &mut reading),
         };
         let warnings = reading.warnings.iter().map(|warning| format!("{}: {warning}", self.label)).collect();
         Ok((scene.map_err(|error| error.in_file(&self.label))?, warnings))

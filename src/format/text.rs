@@ -6,29 +6,34 @@ use std::path::Path;
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 
+use super::png;
 use crate::error::{Error, Result};
 use crate::limits;
 
 /// The path that stands for standard input.
 pub const STANDARD_INPUT: &str = "-";
 
-/// Refuses a file past the limit without reading it.
+/// A file's bytes, or for a PNG those of the scene inside. A file past the limit is refused without being read.
 pub fn read_limited(path: &Path) -> Result<Vec<u8>> {
     let too_large =
         || Error::input(format!("it is past the limit of {} MiB", limits::FILE_BYTES >> 20)).in_file(path.display());
     let failed = |cause| Error::io("read", path, cause);
-    let source: Box<dyn Read> = if path == Path::new(STANDARD_INPUT) {
-        Box::new(std::io::stdin())
+    let (mut source, length): (Box<dyn Read>, u64) = if path == Path::new(STANDARD_INPUT) {
+        (Box::new(std::io::stdin()), 0)
     } else {
         let file = std::fs::File::open(path).map_err(failed)?;
-        if file.metadata().map_err(failed)?.len() > limits::FILE_BYTES {
-            return Err(too_large());
-        }
-        Box::new(file)
+        let length = file.metadata().map_err(failed)?.len();
+        (Box::new(std::io::BufReader::new(file)), length)
     };
     let mut bytes = Vec::new();
-    source.take(limits::FILE_BYTES + 1).read_to_end(&mut bytes).map_err(failed)?;
-    if bytes.len() as u64 > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
+    source.by_ref().take(png::SIGNATURE.len() as u64).read_to_end(&mut bytes).map_err(failed)?;
+    if bytes == png::SIGNATURE {
+        return png::scene_bytes(source).map_err(|error| error.in_file(path.display()));
+    }
+    if length <= limits::FILE_BYTES {
+        source.take(limits::FILE_BYTES).read_to_end(&mut bytes).map_err(failed)?;
+    }
+    if length.max(bytes.len() as u64) > limits::FILE_BYTES { Err(too_large()) } else { Ok(bytes) }
 }
 
 /// Text whose lines end in `\n`, up to any Ctrl-Z.
@@ -84,4 +89,8 @@ pub fn plain_char(character: char) -> Option<char> {
 /// Counted from 1.
 pub fn line_at(text: &str, offset: usize) -> usize {
     1 + memchr::memchr_iter(b'\n', &text.as_bytes()[..offset.min(text.len())]).count()
+}
+
+pub fn lines_with_offsets(text: &str) -> impl Iterator<Item = (usize, &str)> {
+    text.split('\n').scan(0, |offset, line| Some((std::mem::replace(offset, *offset + line.len() + 1), line)))
 }

@@ -11,7 +11,8 @@ pub fn advice(stage: &Stage, tally: Tally, tiled: bool) -> Vec<String> {
     let lost_share = tally.lost as f64 / (tally.lost + tally.samples()).max(1) as f64;
     if lost_share > 0.5 {
         warnings.push(format!(
-            "{:.1}% of the steps were lost: the system diverges, or its variations blow up, so walkers keep having to start again",
+            "{:.1}% of the steps were lost: the system diverges, or its variations blow up, so walkers keep having to \
+             start again. flam3 plots those fresh starts, as --plot-restarts does",
             100.0 * lost_share
         ));
     }

@@ -1,6 +1,7 @@
 //! One render from start to end: choosing the backend, tiling, scheduling samples, checkpoints, and developing.
 
 mod advice;
+mod as_flame;
 mod engine;
 mod options;
 mod rendering;
@@ -10,6 +11,7 @@ mod stage;
 mod still;
 mod tiling;
 
+pub use as_flame::as_flame;
 pub use engine::Engine;
 pub use options::{Backend, Options, Progress, Stop};
 #[cfg(test)]

@@ -17,7 +17,7 @@ use crate::render::gpu::{Cells, Gpu, GpuRenderer};
 use crate::render::{Renderer, Tally};
 
 /// Samples for each pixel, if the scene does not say.
-const DEFAULT_QUALITY: f64 = 250.0;
+pub const DEFAULT_QUALITY: f64 = 250.0;
 /// Pixels that are developed and written at a time.
 const SLAB_PIXELS: usize = 1 << 20;
 /// Saves come soon at first, then ever less often, and never take more than a tenth of the time.

@@ -64,6 +64,11 @@ impl Number {
         self.written.as_ref().is_none_or(|text| text.parse::<f64>().is_ok())
     }
 
+    /// For formats that have no expressions.
+    pub fn as_decimal(&self) -> String {
+        if self.is_decimal() { self.to_string() } else { Self::from(self.value).to_string() }
+    }
+
     /// Whether `f64`'s shortest decimal says all there is to say.
     pub fn is_plain(&self) -> bool {
         self.written.is_none()

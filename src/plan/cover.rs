@@ -16,6 +16,12 @@ use crate::random::Stream;
 const FRACTION_BITS: usize = 80;
 /// The descent leaves a piece once it is no larger than this many times the region.
 const SMALL_ENOUGH: f64 = 4.0;
+/// An attractor no larger than this many times the region needs no descent.
+const SHALLOW: f64 = 100.0;
+/// A map that scales by more than this does not count as shrinking.
+const BARELY_CONTRACTING: f64 = 0.999;
+/// Minus the logarithm of the probability of such maps that a word may gather before it has halved in size.
+const MOST_IDLENESS: f64 = 6.0;
 const MOST_PIECES: usize = 16_384;
 const FEWEST_PIECES: usize = 48;
 /// Products of machine words that a descent may spend: a few seconds' worth.
@@ -40,6 +46,8 @@ struct Descent {
     piece: Piece,
     exact: [Vec<IBig>; 2],
     scale: f64,
+    /// The binary logarithm of its size when it last halved, and its idleness since.
+    progress: (f64, f64),
 }
 
 impl Cover {
@@ -88,30 +96,39 @@ impl Cover {
         let population = population(splitter, bits);
         let rank = |node: Descent| Ranked(splitter.size(&node.piece.rows).log2() + node.scale, node);
         let mut open: BinaryHeap<_> = roots.into_iter().map(rank).collect();
-        // Only a system that contracts on average alone can use these up, by words that grow again and again.
-        let mut steps_left = 400 * population * bits;
+        let shrinks: Vec<bool> =
+            splitter.solid.linear.maps.iter().map(|map| map.contraction() < BARELY_CONTRACTING).collect();
         while let Some(Ranked(log_size, node)) = open.pop() {
             let window = Window { center: [0.0; 2], half: [self.reach * (-node.scale).exp2(); 2] };
-            if log_size <= (2.0 * self.reach * SMALL_ENOUGH).log2() {
+            let small_enough = if node.piece.inner { SMALL_ENOUGH } else { SHALLOW };
+            if log_size <= (2.0 * self.reach * small_enough).log2() {
                 if !node.piece.inner || splitter.overlap(&node.piece.rows, &window) != Overlap::Outside {
                     self.pieces.push(node.into_piece());
                 }
                 continue;
             }
-            let Some(fewer) = steps_left.checked_sub(1) else { continue };
-            steps_left = fewer;
-            for (map, child) in splitter.children(&node.piece) {
-                if splitter.overlap(&child.rows, &window) != Overlap::Outside {
-                    let map = maps[map].get_or_insert_with(|| {
-                        let rows = system.scene.maps[map].as_precise_affine(bits).unwrap_or_default();
-                        rows.iter().map(|row| row.iter().map(|entry| real::to_fixed(entry, bits)).collect()).collect()
-                    });
-                    open.push(rank(Descent::new(
-                        child,
-                        node.exact.each_ref().map(|row| row_after(row, map, bits)),
-                        fraction,
-                    )));
+            for (map, mut child) in splitter.children(&node.piece) {
+                if splitter.overlap(&child.rows, &window) == Overlap::Outside {
+                    continue;
                 }
+                // Words could repeat maps that do not shrink for ever. Once such a run is unlikely, chance ends it.
+                let (mut last_size, mut idleness) = node.progress;
+                if log_size < last_size - 1.0 {
+                    (last_size, idleness) = (log_size, 0.0);
+                }
+                idleness += if shrinks[map] { 0.0 } else { node.piece.log_weight - child.log_weight };
+                if idleness > MOST_IDLENESS {
+                    if stream.unit() >= (MOST_IDLENESS - idleness).exp() {
+                        continue;
+                    }
+                    child.log_weight += std::mem::replace(&mut idleness, MOST_IDLENESS) - MOST_IDLENESS;
+                }
+                let map = maps[map].get_or_insert_with(|| {
+                    let rows = system.scene.maps[map].as_precise_affine(bits).unwrap_or_default();
+                    rows.iter().map(|row| row.iter().map(|entry| real::to_fixed(entry, bits)).collect()).collect()
+                });
+                let child = Descent::new(child, node.exact.each_ref().map(|row| row_after(row, map, bits)), fraction);
+                open.push(rank(Descent { progress: (last_size, idleness), ..child }));
             }
             if open.len() > population + population / 2 {
                 let nodes = open.into_iter().map(|Ranked(_, node)| node).collect();
@@ -162,7 +179,7 @@ impl Descent {
                 piece.rows[(row, column)] = (entry >> excess).to_f64().value() * scale;
             }
         }
-        Self { piece, exact, scale: dropped as f64 }
+        Self { piece, exact, scale: dropped as f64, progress: (f64::INFINITY, 0.0) }
     }
 
     fn into_piece(mut self) -> Piece {
@@ -204,7 +221,8 @@ fn population(splitter: &Splitter, bits: usize) -> usize {
     let products = (2 * linear.dimension * (linear.dimension + 1)) as f64;
     let branches = linear.chain.edges.iter().map(Vec::len).max().unwrap_or(1) as f64;
     let step = 2.0 * products * ((bits as f64 / 64.0).powi(2) / 3.0 + OVERHEAD) + 4.0 * OVERHEAD * branches;
-    ((WORK / (step * bits as f64 / bits_a_step)) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
+    let idling = if linear.contraction() < BARELY_CONTRACTING { 1.0 } else { 8.0 };
+    ((WORK / (idling * step * bits as f64 / bits_a_step)) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
 }
 
 /// Keeps about `count` nodes, each with a chance in proportion to what it may add to the region, and divides its
@@ -255,6 +273,7 @@ mod tests {
                 piece: Piece { state, log_weight: weight(state).ln(), ..root.clone() },
                 exact: Default::default(),
                 scale: 0.0,
+                progress: (0.0, 0.0),
             };
             let kept = thin((0..20).map(node).collect(), 8, &splitter, 1.0, &mut stream);
             assert!((7..=9).contains(&kept.len()));

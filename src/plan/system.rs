@@ -17,6 +17,8 @@ pub struct System {
     /// For an affine system it runs in [`Solid::unit`]'s coordinates.
     pub game: Arc<Game>,
     pub warm_up: u32,
+    /// Steps before a walker that blew up plots again.
+    pub rewarm: u32,
     /// Present if the system is affine and contracts, so that it can be cut into pieces.
     pub solid: Option<Solid>,
     pub projection: Projection,
@@ -64,10 +66,12 @@ impl System {
             }
         };
         let warm_up = warm_up.max(tint_warm_up(scene));
+        let rewarm = if solid.is_none() && !scene.plot_restarts { game.rewarm_steps(warm_up) } else { 0 };
         let mut system = Self {
             scene: scene.clone(),
             game: Arc::new(game),
             warm_up,
+            rewarm,
             solid,
             projection: Projection::default(),
             cloud,

@@ -122,7 +122,7 @@ impl Plan {
             grid,
             warm_up: system.warm_up,
             may_blow_up: system.solid.is_none(),
-            rewarm: std::env::var("REWARM").map_or(15, |v| v.parse().unwrap()),
+            rewarm: system.rewarm,
             plot: plot::compile(system, translucent, cells_per_unit),
             pieces: pack(system, pieces, cells_per_height, middle),
             planar,

@@ -68,6 +68,41 @@ impl Affine {
         (0..size * size).map(entry).collect()
     }
 
+    /// The matrix row by row, then the offset.
+    pub fn numbers(&self) -> Vec<Number> {
+        let entries = match &self.linear {
+            Linear::Matrix(entries) => entries.clone(),
+            Linear::Similarity { .. } => self.matrix().transpose().iter().map(|&entry| entry.into()).collect(),
+        };
+        [entries, self.offset.clone()].concat()
+    }
+
+    /// A map of the line becomes one of the plane that sends everything to the x axis.
+    pub fn in_at_least_a_plane(&self) -> Self {
+        let [scale, shift] = &self.numbers()[..] else { return self.clone() };
+        let zero = || Number::from(0.0);
+        Self {
+            linear: Linear::Matrix(vec![scale.clone(), zero(), zero(), zero()]),
+            offset: vec![shift.clone(), zero()],
+        }
+    }
+
+    /// A map of the plane as it looks in a mirror that negates y.
+    pub fn mirrored(&self) -> Self {
+        self.with_negated([1, 2, 5])
+    }
+
+    /// A map of the plane, followed by negating y.
+    pub fn then_mirrored(&self) -> Self {
+        self.with_negated([2, 3, 5])
+    }
+
+    fn with_negated(&self, places: [usize; 3]) -> Self {
+        let mut numbers = self.numbers();
+        places.into_iter().for_each(|place| numbers[place] = numbers[place].negated());
+        Self { offset: numbers.split_off(4), linear: Linear::Matrix(numbers) }
+    }
+
     pub fn is_identity(&self) -> bool {
         self.matrix().is_identity(0.0) && self.offset.iter().all(|number| number.value() == 0.0)
     }

@@ -139,6 +139,12 @@ impl Image {
 
 impl Tone {
     pub fn check(&self) -> Result<()> {
+        for (knots, name) in self.curves.iter().zip(Self::CURVE_NAMES) {
+            let sound = knots.len() != 1 && knots.as_flattened().iter().all(|part| (0.0..=1.0).contains(part));
+            require(sound && knots.windows(2).all(|pair| pair[0][0] + 1e-6 <= pair[1][0]), || {
+                format!("{name} needs two or more knots within the unit square, from left to right")
+            })?;
+        }
         within("brightness", self.brightness, 0.0..=1e12)?;
         within("gamma", self.gamma, 0.001..=1e6)?;
         within("gamma_threshold", self.gamma_threshold, 0.0..=1e6)?;

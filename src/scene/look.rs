@@ -95,9 +95,13 @@ pub struct Tone {
     pub transparent: bool,
     /// Applies gamma and clipping to cells, before the filter, rather than to pixels.
     pub early_clip: bool,
+    /// Knots of a curve for all channels, then of one each for red, green and blue. No knots, no change.
+    pub curves: [Vec<[f64; 2]>; 4],
 }
 
 impl Tone {
+    pub const CURVE_NAMES: [&str; 4] = ["overall_curve", "red_curve", "green_curve", "blue_curve"];
+
     pub fn new(exposure: Exposure) -> Self {
         let flam3 = Self {
             exposure,
@@ -109,6 +113,7 @@ impl Tone {
             background: Color::BLACK,
             transparent: false,
             early_clip: false,
+            curves: Default::default(),
         };
         match exposure {
             Exposure::Flame => flam3,

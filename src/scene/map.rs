@@ -1,5 +1,7 @@
 //! One map of a system: an affine map, then perhaps variations, then perhaps another affine map.
 
+use std::cell::Cell;
+
 use nalgebra::{DMatrix, DVector};
 
 use super::{Affine, Color};
@@ -89,6 +91,13 @@ impl Map {
         })
     }
 
+    /// [`Self::as_affine`], with its numbers as written if they stand alone.
+    pub fn as_single_affine(&self) -> Option<Affine> {
+        let alone = self.linear_gain()? == 1.0 && self.post.is_none();
+        self.as_affine()
+            .map(|(matrix, offset)| if alone { self.affine.clone() } else { Affine::from_values(&matrix, &offset) })
+    }
+
     /// [`Self::as_affine`] to any precision, as rows that end with their offset.
     pub fn as_precise_affine(&self, bits: usize) -> Option<Vec<Vec<Real>>> {
         let gain = Number::from(self.linear_gain()?).precise(bits);
@@ -106,12 +115,13 @@ impl Map {
     }
 
     /// Records the map's action on `point`, which has at least as many coordinates as the map's matrix.
-    pub fn record<'t>(&self, tape: &'t Tape, point: &[Num<'t>]) -> Vec<Num<'t>> {
+    /// A few variations also move the point's `position` on the palette, if it has one.
+    pub fn record<'t>(&self, tape: &'t Tape, point: &[Num<'t>], position: &Cell<Option<Num<'t>>>) -> Vec<Num<'t>> {
         let (mut point, matrix, offset) = record_affine(tape, &self.affine, point);
         if let Some(terms) = &self.terms {
             let zero = tape.literal(0.0);
             let apply = |term: &Term, Point { x, y, z }: Point<'t>| {
-                (term.variation.formula)(&Site {
+                let site = Site {
                     tape,
                     x,
                     y,
@@ -120,7 +130,13 @@ impl Map {
                     values: term.values.iter().map(|&value| tape.constant(value)).collect(),
                     column: [matrix[0][1], matrix[1][1]],
                     offset: [offset[0], offset[1]],
-                })
+                    tint_shift: Cell::new(None),
+                };
+                let image = (term.variation.formula)(&site);
+                if let Some(shift) = site.tint_shift.get() {
+                    position.set(position.get().map(|position| (position + shift).fmod(1.0).abs()));
+                }
+                image
             };
             let alter = |point: Point<'t>, term: &Term| match term.variation.displaces {
                 true => point.plus(apply(term, Point { z: zero, ..point })),

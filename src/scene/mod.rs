@@ -33,6 +33,8 @@ pub struct Scene {
     pub(crate) parts: Vec<String>,
     /// The one part to draw, or all of them.
     pub(crate) shown_part: Option<usize>,
+    /// Whether a walker that blew up is plotted again at once, as in flam3, rather than warmed up first.
+    pub(crate) plot_restarts: bool,
     pub(crate) coloring: Coloring,
     pub(crate) palette: Palette,
     pub(crate) view: View,

@@ -13,7 +13,11 @@ pub static ALL: &[V] = &[
     V::new("exponential", "The complex exponential, with a period of 2 in y.", |s| {
         s.polar((s.x - 1.0).exp(), PI * s.y)
     }),
-    V::new("log", "The complex logarithm.", |s| s.weighted(0.5 * s.r2().ln(), s.angle())),
+    V::new("log", "The complex logarithm, with a chosen base for its real part.", |s| {
+        let [base] = s.parameters();
+        s.weighted(0.5 / base.ln() * s.r2().ln(), s.angle())
+    })
+    .with(&[("base", std::f64::consts::E)]),
     V::new("sqrt", "The complex square root that has no negative real part.", |s| {
         s.polar(s.r().sqrt(), 0.5 * s.angle())
     }),
@@ -94,6 +98,32 @@ pub static ALL: &[V] = &[
         s.polar((2.0 + spread) * (left / right).sqrt().sqrt(), angle)
     })
     .with(&[("spread", 0.0)]),
+    V::new("juliac", "One of the roots of a complex order.", |s| {
+        let [re, im, distance] = s.parameters();
+        let angle = s.angle() + TAU * (s.random() * 65536.0).floor().fmod(re);
+        let [log_radius, angle] = product([1.0 / re, 0.01 * im], [0.5 * distance * s.r2().ln(), angle]);
+        s.polar(log_radius.exp(), angle)
+    })
+    .with(&[("re", 2.0), ("im", 1.0), ("dist", 1.0)]),
+    V::new("ejulia", "One of the n-th roots in elliptic coordinates.", |s| {
+        let [power] = s.parameters();
+        let inverted = power.below(0.0);
+        let (x, r2) = (inverted.pick(s.x / s.r2(), s.x), inverted.pick(1.0 / s.r2(), s.r2()));
+        let half_axis = (0.5 * ((r2 + 1.0 + 2.0 * x).max(0.0).sqrt() + (r2 + 1.0 - 2.0 * x).max(0.0).sqrt())).max(1.0);
+        let around = s.y.sign() * (half_axis.squared() - x.squared()).max(0.0).sqrt().atan2(x);
+        let out = (half_axis + (half_axis.squared() - 1.0).sqrt()).ln();
+        result(s, cosine([(around + TAU * (power * s.random()).floor()) / power, -out / power]))
+    })
+    .with(&[("power", 2.0)]),
+    V::new("btransform", "Moves, turns and repeats in bipolar coordinates.", |s| {
+        let [rotate, power, shift, split] = s.parameters();
+        let (left, right) = focal_squares(s, s.tape.literal(1.0));
+        let along = tame(0.5 * (left / right).ln() / power + shift + split * s.x.sign());
+        let around =
+            (PI - s.y.atan2(s.x + 1.0) - s.y.atan2(1.0 - s.x) + rotate + TAU * (power * s.random()).floor()) / power;
+        s.times(1.0 / (along.cosh() - around.cos()), along.sinh(), around.sin())
+    })
+    .with(&[("rotate", 0.0), ("power", 1.0), ("move", 0.0), ("split", 0.0)]),
 ];
 
 pub(super) fn result<'t>(s: &Site<'t>, [re, im]: Complex<'t>) -> Point<'t> {

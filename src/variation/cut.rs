@@ -2,7 +2,8 @@
 
 use std::f64::consts::PI;
 
-use super::Variation as V;
+use super::{Point, Site, Variation as V};
+use crate::formula::Num;
 
 pub static ALL: &[V] = &[
     V::new("bent", "Doubles negative x and halves negative y.", |s| s.weighted(s.x.min(2.0 * s.x), s.y.max(0.5 * s.y))),
@@ -19,10 +20,7 @@ pub static ALL: &[V] = &[
     })
     .with(&[("x", 1.0), ("y", 1.0)]),
     V::new("boarders", "Shrinks each unit cell, and gives it a border.", |s| {
-        let (home_x, home_y) = (s.x.round(), s.y.round());
-        let (x, y) = (s.x - home_x, s.y - home_y);
-        let scale = 0.5 + s.random().below(0.75).pick(0.25 / x.abs().max(y.abs()), 0.0);
-        s.weighted(home_x + scale * x, home_y + scale * y)
+        bordered(s, s.tape.literal(0.5), s.tape.literal(0.25), s.tape.literal(0.75))
     }),
     V::new("cell", "Interleaves the cells of the four quadrants.", |s| {
         let [size] = s.parameters();
@@ -66,3 +64,11 @@ pub static ALL: &[V] = &[
     })
     .with(&[("space", 0.0), ("warp", 0.0)]),
 ];
+
+/// Shrinks each unit cell to `size`, and with this `chance` pushes the point out by `border`.
+pub(super) fn bordered<'t>(s: &Site<'t>, size: Num<'t>, border: Num<'t>, chance: Num<'t>) -> Point<'t> {
+    let (home_x, home_y) = (s.x.round(), s.y.round());
+    let (x, y) = (s.x - home_x, s.y - home_y);
+    let scale = size + s.random().below(chance).pick(border / x.abs().max(y.abs()), 0.0);
+    s.weighted(home_x + scale * x, home_y + scale * y)
+}

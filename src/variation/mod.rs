@@ -3,10 +3,13 @@
 //! The formulas are those that flam3 and its successors draw, oddities included, since artists' files depend on them.
 
 mod complex;
+mod crop;
 mod cut;
 mod radial;
 mod scatter;
 mod site;
+mod space;
+mod tile;
 mod turn;
 mod wave;
 
@@ -96,7 +99,8 @@ pub const FLAM3_NAMES: &str = "linear sinusoidal spherical swirl horseshoe polar
 /// Every variation, by name.
 pub fn all() -> &'static [&'static Variation] {
     static ALL: LazyLock<Vec<&'static Variation>> = LazyLock::new(|| {
-        let families = [complex::ALL, cut::ALL, radial::ALL, scatter::ALL, turn::ALL, wave::ALL];
+        let families =
+            [complex::ALL, crop::ALL, cut::ALL, radial::ALL, scatter::ALL, space::ALL, tile::ALL, turn::ALL, wave::ALL];
         let mut all: Vec<_> = families.into_iter().flatten().collect();
         all.sort_by_key(|variation| variation.name);
         all

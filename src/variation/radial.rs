@@ -2,8 +2,9 @@
 
 use std::f64::consts::{FRAC_PI_4, PI, TAU};
 
-use super::Variation as V;
 use super::site::EPSILON;
+use super::{Site, Variation as V};
+use crate::formula::Num;
 
 pub static ALL: &[V] = &[
     V::new("linear", "Leaves the point where it is.", |s| s.weighted(s.x, s.y)),
@@ -58,11 +59,7 @@ pub static ALL: &[V] = &[
         s.stretched((s.r().mix(s.random(), chance.clamp(0.0, 1.0)) - holes) * outline / s.r())
     })
     .with(&[("rnd", 0.0), ("m", 0.0), ("n1", 1.0), ("n2", 1.0), ("n3", 1.0), ("holes", 0.0)]),
-    V::new("butterfly", "Pinches the plane along both axes into four wings.", |s| {
-        let tall = 2.0 * s.y;
-        let wing = ((s.x * s.y).abs() / (s.x.squared() + tall.squared() + EPSILON)).sqrt();
-        s.times(4.0 / (3.0 * PI).sqrt() * wing, s.x, tall)
-    }),
+    V::new("butterfly", "Pinches the plane along both axes into four wings.", |s| s.times(wing(s), s.x, 2.0 * s.y)),
     V::new("loonie", "Turns a disc as wide as the weight inside out.", |s| {
         let rim = s.weight.squared();
         s.stretched(s.r2().below(rim).pick((rim / s.r2() - 1.0).max(0.0).sqrt(), 1.0))
@@ -93,4 +90,11 @@ pub static ALL: &[V] = &[
         s.times(distance / (distance - s.y * tilt.sin()), s.x, s.y * tilt.cos())
     })
     .with(&[("angle", 0.0), ("dist", 0.0)]),
+    V::new("twoface", "Inverts the right half of the plane in the unit circle.", |s| {
+        s.stretched(s.x.above(0.0).pick(1.0 / s.r2(), 1.0))
+    }),
 ];
+
+pub(super) fn wing<'t>(s: &Site<'t>) -> Num<'t> {
+    4.0 / (3.0 * PI).sqrt() * ((s.x * s.y).abs() / (s.x.squared() + 4.0 * s.y.squared() + EPSILON)).sqrt()
+}

@@ -68,4 +68,47 @@ pub static ALL: &[V] = &[
         s.weighted(height * s.r().sin().squared() * s.random(), width * s.r().cos() * s.random())
     })
     .with(&[("height", 0.0), ("width", 0.0)]),
+    V::new("circleblur", "An evenly filled disc.", |s| s.polar(s.random().sqrt(), s.random_angle())).displacing(),
+    V::new("sineblur", "A disc with a soft edge.", |s| {
+        let [power] = s.parameters();
+        let cosine = 2.0 * s.random().pow(power) - 1.0;
+        s.polar((1.0 - cosine.squared()).max(0.0).sqrt().atan2(cosine) / PI, s.random_angle())
+    })
+    .with(&[("power", 1.0)])
+    .displacing(),
+    V::new("gaussian", "Adds a soft spot to the point.", |s| {
+        let spot = s.polar(s.random_bell(), s.random_angle());
+        s.placed(s.x + spot.x, s.y + spot.y)
+    }),
+    V::new("blur_linear", "Smears along a line.", |s| {
+        let [length, angle] = s.parameters();
+        let along = length * s.random();
+        s.weighted(s.x + along * angle.cos(), s.y + along * angle.sin())
+    })
+    .with(&[("length", 0.0), ("angle", 0.0)]),
+    V::new("blur_zoom", "Smears away from a point.", |s| {
+        let [length, x, y] = s.parameters();
+        let gain = 1.0 + length * s.random();
+        s.weighted((s.x - x) * gain + x, (s.y - y) * gain - y)
+    })
+    .with(&[("length", 0.0), ("x", 0.0), ("y", 0.0)]),
+    V::new("rblur", "Blurs ever more outside a circle.", |s| {
+        let [strength, offset, x, y] = s.parameters();
+        let width = ((s.x - x).hypot(s.y - y) - offset).max(0.0) * (2.0 * strength);
+        s.weighted(s.x + (s.random() - 0.5) * width, s.y + (s.random() - 0.5) * width)
+    })
+    .with(&[("strength", 1.0), ("offset", 1.0), ("center_x", 0.0), ("center_y", 0.0)]),
+    V::new("epispiral", "A circle, with the arms of an epispiral scattered on it.", |s| {
+        let [arms, thickness, holes] = s.parameters();
+        s.polar(s.random() * thickness / (arms * s.angle()).cos() - holes, s.angle())
+    })
+    .with(&[("n", 6.0), ("thickness", 0.0), ("holes", 1.0)]),
+    V::new("glynnsim2", "Replaces a disc by an arc, and inverts some of the points outside it.", |s| {
+        let [radius, thickness, contrast, power, start, end] = s.parameters();
+        let (inside, ratio, rim) = (s.r().below(radius), radius / s.r(), radius + thickness);
+        let gain = s.random().above(contrast * ratio.pow(power.abs())).pick(1.0, ratio.squared());
+        let (length, angle) = (rim.mix(radius.squared() / rim, s.random()), start.mix(end, s.random()) * (PI / 180.0));
+        s.weighted(inside.pick(length * angle.cos(), gain * s.x), inside.pick(length * angle.sin(), gain * s.y))
+    })
+    .with(&[("radius", 1.0), ("thickness", 0.1), ("contrast", 0.5), ("pow", 1.5), ("phi1", 0.0), ("phi2", 360.0)]),
 ];

@@ -1,5 +1,6 @@
 //! What a variation sees: the point, its own weight and parameters, and chance.
 
+use std::cell::Cell;
 use std::f64::consts::TAU;
 
 use crate::formula::{Num, Operand, Tape};
@@ -24,6 +25,8 @@ pub struct Site<'t> {
     /// The second column of the map's own matrix, and its offset: a few early variations use them as parameters.
     pub column: [Num<'t>; 2],
     pub offset: [Num<'t>; 2],
+    /// Set by a variation that also moves the point along the palette.
+    pub tint_shift: Cell<Option<Num<'t>>>,
 }
 
 impl<'t> Site<'t> {

@@ -101,6 +101,19 @@ pub static ALL: &[V] = &[
         s.placed(s.weight * (x * cos - y * sin) + center_x, s.weight * (x * sin + y * cos) - center_y)
     })
     .with(&[("spin", 0.0), ("space", 0.0), ("twist", 0.0), ("x", 0.0), ("y", 0.0)]),
+    V::new("unpolar", "Undoes polar2, at a smaller scale.", |s| s.times(s.y.exp() / TAU, s.x.sin(), s.x.cos())),
+    V::new("wdisc", "Like disc, with the radius squeezed into half a turn.", |s| {
+        let turn = PI / (s.r() + 1.0);
+        s.polar(s.angle() / PI, s.angle().above(0.0).pick(PI - turn, turn))
+    }),
+    V::new("glynnia", "One of two square roots, mirrored inside the unit circle.", |s| {
+        let (side, plain) = (s.r().above(1.0).pick(1.0, -1.0), s.random().below(0.5));
+        s.times(
+            plain.pick(s.r().sqrt(), 1.0 / s.r().sqrt()),
+            side * (0.5 * s.angle()).cos(),
+            plain.pick(-1.0, 1.0) * (0.5 * s.angle()).sin(),
+        )
+    }),
 ];
 
 const WEDGE: &[(&str, f64)] = &[("angle", 0.0), ("hole", 0.0), ("count", 1.0), ("swirl", 0.0)];
@@ -123,7 +136,7 @@ fn fanned<'t>(s: &Site<'t>, size: Num<'t>, phase: Num<'t>) -> Num<'t> {
 }
 
 /// Which of the roots to take.
-fn branch<'t>(s: &Site<'t>, power: Num<'t>) -> Num<'t> {
+pub(super) fn branch<'t>(s: &Site<'t>, power: Num<'t>) -> Num<'t> {
     (power.abs() * s.random()).floor()
 }
 

@@ -28,6 +28,7 @@ pub fn read(head: Values, dialect: Dialect, reading: &mut Reading) -> Result<Sce
         (_, radians) if dialect == Dialect::Tina => radians.to_degrees(),
         (_, degrees) => degrees,
     };
+    note_omissions(head, reading)?;
     let center = Center::Point(head.array("center")?.unwrap_or([0.0.into(), 0.0.into()]));
     Ok(Scene {
         coloring: Coloring::Palette,
@@ -39,6 +40,31 @@ pub fn read(head: Values, dialect: Dialect, reading: &mut Reading) -> Result<Sce
         estimator: estimator(head)?,
         ..Scene::default()
     })
+}
+
+/// Settings of other programs that change their picture, and not ours.
+fn note_omissions(head: Values, reading: &mut Reading) -> Result<()> {
+    const NEUTRAL: [(&str, f64); 7] = [
+        ("cam_roll", 0.0),
+        ("cam_pos_x", 0.0),
+        ("cam_pos_y", 0.0),
+        ("cam_pos_z", 0.0),
+        ("contrast", 1.0),
+        ("saturation", 1.0),
+        ("sld_render_enabled", 0.0),
+    ];
+    let mut omitted = Vec::new();
+    for (key, neutral) in NEUTRAL {
+        omitted.extend((head.float_or(key, neutral)? != neutral).then_some(key));
+    }
+    omitted.extend(head.text("post_symmetry_type").filter(|kind| *kind != "NONE").map(|_| "post_symmetry_type"));
+    // The older form, of weighted Bézier points. Files that have both say the same in each.
+    let bent = head.list("curves")?.as_chunks().0.iter().any(|[x, y, _]| x != y);
+    omitted.extend((bent && head.text("overall_curve").is_none()).then_some("curves"));
+    if !omitted.is_empty() {
+        reading.warn(format!("drawing without the setting {}, as flam3 does", omitted.join(", ")));
+    }
+    Ok(())
 }
 
 fn filter_shape(head: Values, reading: &mut Reading) -> FilterShape {
@@ -74,6 +100,27 @@ fn tone(head: Values, dialect: Dialect) -> Result<Tone> {
     // Some programs write bytes here.
     let full = if background.iter().flatten().any(|&part| part > 1.5) { 255.0 } else { 1.0 };
     let [red, green, blue] = background.unwrap_or_default().map(|part| (part / full).clamp(0.0, 1.0));
+    let mut curves = usual.curves.clone();
+    for (knots, name) in curves.iter_mut().zip(Tone::CURVE_NAMES) {
+        *knots = head
+            .list(name)?
+            .as_chunks()
+            .0
+            .iter()
+            .map(|knot: &[f64; 2]| knot.map(|part| part.clamp(0.0, 1.0)))
+            .collect();
+        knots.sort_by(|a, b| a[0].total_cmp(&b[0]));
+        knots.dedup_by(|a, b| (a[0] - b[0]).abs() < 1e-5);
+        if knots.len() < 2 || knots.iter().all(|[x, y]| x == y) {
+            knots.clear();
+        }
+    }
+    // JWildfire's gain on each channel.
+    for (knots, key) in curves[1..].iter_mut().zip(["balancing_red", "balancing_green", "balancing_blue"]) {
+        if let Some(gain) = head.float(key)?.filter(|&gain| gain != 1.0 && knots.is_empty()) {
+            *knots = vec![[0.0, 0.0], [1.0 / gain.clamp(1.0, 1e3), gain.clamp(0.0, 1.0)]];
+        }
+    }
     Ok(Tone {
         brightness: head.float_or("brightness", usual.brightness)?,
         gamma: head.float_or("gamma", usual.gamma)?,
@@ -82,6 +129,7 @@ fn tone(head: Values, dialect: Dialect) -> Result<Tone> {
         vibrancy: head.float_or("vibrancy", usual.vibrancy)?,
         highlight_power: head.float_or("highlight_power", usual.highlight_power)?,
         background: Color([red, green, blue, 1.0]),
+        curves,
         ..usual
     })
 }

@@ -4,7 +4,10 @@ mod header;
 mod names;
 mod palette;
 mod values;
+mod write;
 mod xform;
+
+pub use write::write;
 
 use self::palette::PaletteReader;
 use self::values::{Dialect, Values};

@@ -30,7 +30,7 @@ const VARIATIONS: [(&str, &str); 7] = [
     ("bwraps7", "bwraps"),
     ("cross2", "cross"),
     ("logn", "log"),
-    ("gaussian", "gaussian_blur"),
+    ("blur_circle", "circleblur"),
 ];
 
 /// Parameters that a file names otherwise: the variation, the file's name, and ours.
@@ -38,7 +38,7 @@ pub const PARAMETERS: [(&str, &str, &str); 1] = [("auger", "weight", "strength")
 
 /// Parameters that other programs add, with the value at which they change nothing that is drawn.
 const NEUTRAL: [(&str, &str, Option<f64>); 12] = [
-    ("log", "base", Some(std::f64::consts::E)),
+    ("post_smartcrop", "static", Some(2.0)),
     ("waves2", "freqz", None),
     ("waves2", "scalez", Some(0.0)),
     ("auger", "half_scale", None),
@@ -75,6 +75,11 @@ pub fn parameter(variation: &Variation, name: &str) -> Option<usize> {
 pub fn is_neutral(variation: &Variation, name: &str, value: f64) -> Option<bool> {
     let (.., neutral) = NEUTRAL.iter().find(|entry| (entry.0, entry.1) == (variation.name, name))?;
     Some(neutral.is_none_or(|neutral| (value - neutral).abs() < 1e-4))
+}
+
+/// Whether we can draw a parameter at this value. Crop mode 2 needs each walker to remember an earlier point.
+pub fn is_drawable(variation: &Variation, name: &str, value: f64) -> bool {
+    (variation.name, name) != ("post_smartcrop", "cropmode") || value < 2.0
 }
 
 /// Attributes of an xform that are neither variations nor their parameters.

@@ -10,7 +10,7 @@ use crate::scene::{Affine, Linear, Map, Term};
 use crate::variation::{self, FLAM3_NAMES, Stage};
 
 /// The order in which Apophysis runs variations before or after the sum, whatever the order in the file.
-const APOPHYSIS_ORDER: &str = "pre_blur zscale ztranslate rotate_x rotate_y flatten spherical sinusoidal disc bwraps crop \
+const APOPHYSIS_ORDER: &str = "pre_blur pre_zscale ztranslate rotate_x rotate_y flatten spherical sinusoidal disc bwraps crop \
     falloff2 curl curl3d";
 /// The most attributes that are read. Fractorium writes every parameter of every variation in use.
 const MOST_ATTRIBUTES: usize = 32 * limits::VARIATIONS_IN_MAP;
@@ -118,6 +118,9 @@ fn set_parameter(
         if let Some(index) = names::parameter(found.0, name) {
             if let Some(term) = term {
                 term.values[index] = float(key, text)?;
+                unknown.extend(
+                    (!names::is_drawable(found.0, name, term.values[index])).then(|| format!("`{key}={text}`")),
+                );
             }
         } else if name == "fx_priority" {
             if let Some(term) = term.filter(|term| term.variation.stage == Stage::Sum) {

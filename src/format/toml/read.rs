@@ -18,6 +18,7 @@ const SCENE_KEYS: &[&str] = &[
     "palette",
     "smooth_palette",
     "part",
+    "plot_restarts",
     "map",
     "final",
     "view",
@@ -78,6 +79,7 @@ pub fn read(text: &str) -> Result<Scene> {
     scene.coloring = root.optional("coloring", |field| field.choice(&Coloring::NAMES))?.unwrap_or_default();
     scene.palette = root.optional("palette", read_palette)?.unwrap_or_default();
     scene.palette.smooth = root.flag_or("smooth_palette", false)?;
+    scene.plot_restarts = root.flag_or("plot_restarts", false)?;
     read_view(root, &mut scene)?;
     read_look(root, &mut scene)?;
     scene.check()?;
@@ -279,7 +281,11 @@ fn read_look(root: Table, scene: &mut Scene) -> Result<()> {
         "transparent",
         "early_clip",
     ];
-    let table = root.section("tone", &keys)?;
+    let table = root.section("tone", &[&keys[..], &Tone::CURVE_NAMES].concat())?;
+    let mut curves: [Vec<[f64; 2]>; 4] = Default::default();
+    for (knots, name) in curves.iter_mut().zip(Tone::CURVE_NAMES) {
+        *knots = table.optional(name, |field| field.list(|knot| knot.array(Field::float)))?.unwrap_or_default();
+    }
     let tone = Tone::new(table.optional("exposure", |field| field.choice(&Exposure::NAMES))?.unwrap_or(Exposure::Auto));
     scene.tone = Tone {
         exposure: tone.exposure,
@@ -291,6 +297,7 @@ fn read_look(root: Table, scene: &mut Scene) -> Result<()> {
         background: table.optional("background", Field::color)?.unwrap_or(tone.background),
         transparent: table.flag_or("transparent", tone.transparent)?,
         early_clip: table.flag_or("early_clip", tone.early_clip)?,
+        curves,
     };
     scene.tone.check().map_err(|error| table.locate(error))?;
 

@@ -109,6 +109,13 @@ impl Section {
         .put("offset", &affine.offset)
     }
 
+    fn curves(&mut self, tone: &Tone) -> &mut Self {
+        for (knots, name) in tone.curves.iter().zip(Tone::CURVE_NAMES) {
+            self.changed(name, knots.iter().map(|knot| knot.to_vec()).collect(), Vec::new());
+        }
+        self
+    }
+
     fn under(&self, heading: &str) -> String {
         if self.0.is_empty() { String::new() } else { format!("\n{heading}\n{}\n", self.0.join("\n")) }
     }
@@ -126,6 +133,7 @@ pub fn write(scene: &Scene) -> String {
         .changed("name", scene.name.clone(), String::new())
         .given("part", scene.shown_part.map(|part| scene.parts[part].clone()))
         .chosen("coloring", &Coloring::NAMES, scene.coloring, Coloring::default())
+        .changed("plot_restarts", scene.plot_restarts, false)
         .changed("smooth_palette", scene.palette.smooth, false);
     match GRADIENTS.iter().find(|(_, stops)| Palette::from_stops(stops).colors == scene.palette.colors) {
         Some((name, _)) => head.changed("palette", name.to_string(), GRADIENTS[0].0.into()),
@@ -224,6 +232,7 @@ fn look_sections(Scene { image, tone, estimator, .. }: &Scene) -> [String; 3] {
             .changed("background", tone.background, usual.background)
             .changed("transparent", tone.transparent, usual.transparent)
             .changed("early_clip", tone.early_clip, usual.early_clip)
+            .curves(tone)
             .under("[tone]"),
         Section::default()
             .changed("radius", estimator.radius, unset.radius)

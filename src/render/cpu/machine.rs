@@ -188,7 +188,7 @@ impl Routine {
                 let cursor =
                     |operand: &Operand| (base.wrapping_add(operand.start + operand.follows * start), operand.stride);
                 macro_rules! each {
-                    (|$($name:ident $slot:literal),*| $value:expr) => {{
+                    ($($name:ident $slot:literal),* => $value:expr) => {{
                         let mut to = cursor(target).0;
                         $(let mut $name = cursor(&operands[$slot]);)*
                         for _ in 0..vectors {
@@ -205,28 +205,28 @@ impl Routine {
                     }};
                 }
                 match op {
-                    None => each!(|a 0| a),
-                    Some(Op::Add) => each!(|a 0, b 1| a + b),
-                    Some(Op::Sub) => each!(|a 0, b 1| a - b),
-                    Some(Op::Mul) => each!(|a 0, b 1| a * b),
-                    Some(Op::Div) => each!(|a 0, b 1| a / b),
-                    Some(Op::MulAdd) => each!(|a 0, b 1, c 2| a.mul_add(b, c)),
-                    Some(Op::Abs) => each!(|a 0| a.abs()),
-                    Some(Op::Min) => each!(|a 0, b 1| a.min(b)),
-                    Some(Op::Max) => each!(|a 0, b 1| a.max(b)),
-                    Some(Op::Floor) => each!(|a 0| a.floor()),
-                    Some(Op::Round) => each!(|a 0| a.round_ties_even()),
-                    Some(Op::Trunc) => each!(|a 0| a.trunc()),
-                    Some(Op::Sqrt) => each!(|a 0| a.sqrt()),
-                    Some(Op::Sin) => each!(|a 0| math::sin(a)),
-                    Some(Op::Cos) => each!(|a 0| math::cos(a)),
-                    Some(Op::Exp) => each!(|a 0| math::exp(a)),
-                    Some(Op::Ln) => each!(|a 0| math::ln(a)),
-                    Some(Op::Atan2) => each!(|a 0, b 1| math::atan2(a, b)),
-                    Some(Op::IfLess) => each!(|a 0, b 1, c 2, d 3| a.simd_lt(b).select(c, d)),
-                    Some(Op::Hash) => each!(|a 0| hash(a)),
-                    Some(Op::Lookup) => each!(|a 0| f32x16::from_bits(lookup(&self.table, whole(a)))),
-                    Some(Op::Random) => each!(|| streams.unit()),
+                    None => each!(a 0 => a),
+                    Some(Op::Add) => each!(a 0, b 1 => a + b),
+                    Some(Op::Sub) => each!(a 0, b 1 => a - b),
+                    Some(Op::Mul) => each!(a 0, b 1 => a * b),
+                    Some(Op::Div) => each!(a 0, b 1 => a / b),
+                    Some(Op::MulAdd) => each!(a 0, b 1, c 2 => a.mul_add(b, c)),
+                    Some(Op::Abs) => each!(a 0 => a.abs()),
+                    Some(Op::Min) => each!(a 0, b 1 => a.min(b)),
+                    Some(Op::Max) => each!(a 0, b 1 => a.max(b)),
+                    Some(Op::Floor) => each!(a 0 => a.floor()),
+                    Some(Op::Round) => each!(a 0 => a.round_ties_even()),
+                    Some(Op::Trunc) => each!(a 0 => a.trunc()),
+                    Some(Op::Sqrt) => each!(a 0 => a.sqrt()),
+                    Some(Op::Sin) => each!(a 0 => math::sin(a)),
+                    Some(Op::Cos) => each!(a 0 => math::cos(a)),
+                    Some(Op::Exp) => each!(a 0 => math::exp(a)),
+                    Some(Op::Ln) => each!(a 0 => math::ln(a)),
+                    Some(Op::Atan2) => each!(a 0, b 1 => math::atan2(a, b)),
+                    Some(Op::IfLess) => each!(a 0, b 1, c 2, d 3 => a.simd_lt(b).select(c, d)),
+                    Some(Op::Hash) => each!(a 0 => hash(a)),
+                    Some(Op::Lookup) => each!(a 0 => f32x16::from_bits(lookup(&self.table, whole(a)))),
+                    Some(Op::Random) => each!(=> streams.unit()),
                 }
             }
         }

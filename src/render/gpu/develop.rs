@@ -42,6 +42,8 @@ pub struct Band {
     pub early_clip: u32,
     pub wide_cells: u32,
     pub first_pixel: u32,
+    pub grades: u32,
+    pub padding: [u32; 3],
 }
 
 /// Where developed pixels go.
@@ -154,8 +156,8 @@ impl Developer {
         let (gpu, [width, height], side) = (&self.gpu, cells.grid.tile.size, darkroom.supersample);
         let discs = darkroom.discs.as_ref();
         let disc_numbers: &[f32] = discs.map_or(&[], |discs| bytemuck::cast_slice(&discs.discs));
-        let table =
-            gpu.filled(Access::Read, &[&darkroom.taps, disc_numbers, darkroom.gradient.as_flattened()].concat())?;
+        let numbers = [&darkroom.taps, disc_numbers, darkroom.gradient.as_flattened(), &darkroom.grades].concat();
+        let table = gpu.filled(Access::Read, &numbers)?;
         let (wanted, packed) = match &target {
             Target::Memory(first, pixels) => (*first..first + pixels.len() as u32 / width, None),
             Target::Packed(buffer) => (0..height, Some(*buffer)),
@@ -184,6 +186,7 @@ impl Developer {
                 position_of_log: light.position_of_log,
                 early_clip: darkroom.early_clip.into(),
                 first_pixel: first * width,
+                grades: if darkroom.grades.is_empty() { 0 } else { (numbers.len() - darkroom.grades.len()) as u32 },
                 ..self.band_of(cells, filtered.start - reach..filtered.end + reach)
             };
             let every_cell = [band.width.div_ceil(WORKGROUP), band.rows];

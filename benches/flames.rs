@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use crate::timing::{Bench, FULL_HD_PIXELS, best_of};
 
-const PRESETS: [&str; 8] = ["nebula", "mandala", "nautilus", "embers", "lace", "bubbles", "silk", "orrery"];
+const PRESETS: [&str; 8] = ["plumes", "mandala", "nautilus", "embers", "lace", "bubbles", "silk", "orrery"];
 
 fn flames() -> Vec<PathBuf> {
     let Some(corpus) = std::env::var_os("FERNLIGHT_CORPUS").map(PathBuf::from) else {

@@ -8,18 +8,36 @@ fn spread_bytes(color: u32, alpha: u32) -> vec2<u32> {
     return vec2((color & 0xffu) | (color & 0xff00u) << 8u, color >> 16u | alpha << 16u);
 }
 
+// Wraps are rare, so those of a run of samples are carried together: four bits for each sample, the latest lowest.
+const RUN: u32 = 8u;
+var<private> wraps: u32;
+var<private> later_cells: vec4<u32>;
+var<private> earlier_cells: vec4<u32>;
+
 // A sum grows by at most 256, so it has wrapped exactly when its top bit has fallen.
-fn carry(cell: u32, before: vec2<u32>, after: vec2<u32>) {
+fn wraps_of(before: vec2<u32>, after: vec2<u32>) -> u32 {
     let fallen = before & ~after & vec2(0x80008000u);
-    var wrapped = fallen.x >> 15u | fallen.y >> 14u;
-    while wrapped != 0u {
-        let bit = wrapped & (0u - wrapped);
-        let index = 2u * cell + u32(bit > 0xffffu);
-        if (bit & 0x10001u) != 0u {
+    let bits = fallen.x >> 15u | fallen.y >> 13u;
+    return (bits | bits >> 15u) & 15u;
+}
+
+fn note_wraps(cell: u32, bits: u32) {
+    wraps = wraps << 4u | bits;
+    earlier_cells = vec4(later_cells.w, earlier_cells.xyz);
+    later_cells = vec4(cell, later_cells.xyz);
+}
+
+fn carry() {
+    while wraps != 0u {
+        let bit = firstTrailingBit(wraps);
+        let four = select(later_cells, earlier_cells, (bit & 16u) != 0u);
+        let two = select(four.xy, four.zw, (bit & 8u) != 0u);
+        let index = 2u * select(two.x, two.y, (bit & 4u) != 0u) + (bit & 1u);
+        if (bit & 2u) == 0u {
             atomicAdd(&red_green_carries[index], 1u);
         } else {
             atomicAdd(&blue_alpha_carries[index], 1u);
         }
-        wrapped ^= bit;
+        wraps &= wraps - 1u;
     }
 }

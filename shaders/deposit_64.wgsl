@@ -6,9 +6,9 @@ fn halves(word: u64) -> vec2<u32> {
     return vec2(u32(word), u32(word >> 32u));
 }
 
-fn deposit(cell: u32, color: u32, alpha: u32) {
+fn deposit(cell: u32, color: u32, alpha: u32) -> u32 {
     let bytes = spread_bytes(color, alpha);
     let increment = u64(bytes.x) | u64(bytes.y) << 32u;
     let before = atomicAdd(&cells[cell], increment);
-    carry(cell, halves(before), halves(before + increment));
+    return wraps_of(halves(before), halves(before + increment));
 }

@@ -23,12 +23,12 @@ struct Dispatch {
     state_after: u32,
     map_numbers: u32,
     lookup: u32,
-    map_lookup: u32,
+    last_padding: u32,
 }
 
 const NO_PIECE: u32 = 0xffffffffu;
 // Steps for which a walker keeps its piece. A dispatch is a whole number of these.
-const BLOCK: u32 = 16u;
+const BLOCK: u32 = 32u;
 
 @group(0) @binding(0) var<uniform> job: Dispatch;
 @group(0) @binding(1) var<uniform> numbers: array<vec4<u32>, NUMBER_VECTORS>;
@@ -91,33 +91,41 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
     for (var block = job.first_step; block < job.end_step; block += BLOCK) {
         var piece = 0u;
         if !PIECES_BY_STATE {
-            // Multiples of the golden ratio give each piece nearly its exact share.
-            piece = choose_piece(0u, (block / BLOCK * job.walker_count + walker) * 0x9e3779b9u + job.key.x);
+            // Each walker has its own slice of the words, and covers it in steps of the golden ratio. So each piece gets
+            // nearly its exact share, and a workgroup keeps to a few pieces, whose cells stay in its cache.
+            let within = block / BLOCK * 0x9e3779b9u / job.walker_count;
+            piece = choose_piece(0u, walker * (0xffffffffu / job.walker_count + 1u) + within + job.key.x);
             load_piece(piece);
         }
-        for (var step = block; step < block + BLOCK; step++) {
-            advance();
-            if MAY_BLOW_UP {
-                wait = max(wait, 1u) - 1u;
-                if !is_sound() {
-                    restart();
-                    wait = rewarm + 1u;
+        for (var run = block; run < block + BLOCK; run += RUN) {
+            for (var step = run; step < run + RUN; step++) {
+                advance();
+                if MAY_BLOW_UP {
+                    wait = max(wait, 1u) - 1u;
+                    if !is_sound() {
+                        restart();
+                        wait = rewarm + 1u;
+                    }
                 }
+                if PIECES_BY_STATE {
+                    piece = choose_piece(state, random_bits());
+                    load_piece(select(piece, 0u, piece == NO_PIECE));
+                }
+                let due = step - warm_up < plotting_steps;
+                let live = due && wait == 0u && piece != NO_PIECE;
+                let sample = project();
+                let hit = live && is_below(sample.x, limit.x) && is_below(sample.y, limit.y);
+                lost += u32(due && wait != 0u);
+                samples += u32(live);
+                hits += u32(hit);
+                let cell = u32(i32(sample.y)) * size.x + u32(i32(sample.x));
+                var wrapped = 0u;
+                if hit {
+                    wrapped = deposit(cell, u32(i32(sample.z)), u32(i32(sample.w)));
+                }
+                note_wraps(cell, wrapped);
             }
-            if PIECES_BY_STATE {
-                piece = choose_piece(state, random_bits());
-                load_piece(select(piece, 0u, piece == NO_PIECE));
-            }
-            let due = step - warm_up < plotting_steps;
-            let live = due && wait == 0u && piece != NO_PIECE;
-            let sample = project();
-            let hit = live && is_below(sample.x, limit.x) && is_below(sample.y, limit.y);
-            lost += u32(due && wait != 0u);
-            samples += u32(live);
-            hits += u32(hit);
-            if hit {
-                deposit(u32(sample.y) * size.x + u32(sample.x), u32(sample.z), u32(sample.w));
-            }
+            carry();
         }
     }
 

@@ -66,12 +66,15 @@ impl Game {
         (0..8).map(trial).fold(SHORTEST_SETTLING, u32::max)
     }
 
-    /// The whole warm-up where walkers seldom blow up. Where they often do, few would live through it.
-    pub fn rewarm_steps(&self, warm_up: u32) -> u32 {
+    /// The steps to wait after a blow-up, and the share of all steps that would be left to plot. Where walkers seldom
+    /// blow up it is the whole warm-up. Where they often do, few would live through that.
+    pub fn rewarm_steps(&self, warm_up: u32) -> (u32, f64) {
         const TRIAL_STEPS: u32 = 4000;
         let mut walker = Walker::new(self, 0, 0);
-        let lost = (0..TRIAL_STEPS).filter(|_| !walker.step(LOST_BEYOND.into())).count() as u32;
-        (TRIAL_STEPS / (20 * lost).max(1)).min(warm_up).max(SHORTEST_SETTLING)
+        let sound: Vec<bool> = (0..TRIAL_STEPS).map(|_| walker.step(LOST_BEYOND.into())).collect();
+        let lives = || sound.split(|&sound| !sound).map(|life| life.len() as u32);
+        let steps = (TRIAL_STEPS / (20 * (lives().count() as u32 - 1)).max(1)).min(warm_up).max(SHORTEST_SETTLING);
+        (steps, f64::from(lives().map(|life| life.saturating_sub(steps)).sum::<u32>()) / f64::from(TRIAL_STEPS))
     }
 }
 

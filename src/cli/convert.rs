@@ -11,12 +11,12 @@ use crate::format::TextFormat;
 use crate::job::as_flame;
 
 #[derive(clap::Args)]
-#[command(mut_arg("scene", |argument| argument.required(true).default_value(None).value_name("IN")))]
+#[command(mut_arg("scene", |argument| argument.required(true).default_value(None).value_name("IN").index(1)))]
 pub struct Convert {
     #[command(flatten)]
     source: Source,
     /// A .toml, .flame, .ifs or .csv file. With --entry all, {name} or {n} in it gives each entry a file
-    #[arg(value_name = "OUT")]
+    #[arg(value_name = "OUT", index = 2)]
     output: PathBuf,
     #[command(flatten)]
     view: ViewArgs,

@@ -35,7 +35,15 @@ pub const PRESETS: &[(&str, &str)] = presets![
     "fern-3d",
     "apollonian",
     "julia",
-    "ring-and-cross"
+    "ring-and-cross",
+    "mandala",
+    "nautilus",
+    "bubbles",
+    "embers",
+    "lace",
+    "silk",
+    "orrery",
+    "plumes"
 ];
 
 /// Whether `name` is a preset's, or starts as a family's does.

@@ -9,7 +9,12 @@ const POOR_SHARE: f64 = 0.05;
 pub fn advice(stage: &Stage, tally: Tally, tiled: bool) -> Vec<String> {
     let (scene, mut warnings) = (stage.scene(), Vec::new());
     let lost_share = tally.lost as f64 / (tally.lost + tally.samples()).max(1) as f64;
-    if lost_share > 0.5 {
+    if stage.system.rewarm == 0 && tally.lost > 0 && !scene.plot_restarts {
+        warnings.push(format!(
+            "{:.1}% of the steps blow up and are lost, too many for walkers to warm up again; plotting their fresh starts, as flam3 does",
+            100.0 * lost_share
+        ));
+    } else if lost_share > 0.5 {
         warnings.push(format!(
             "{:.1}% of the steps were lost: the system diverges, or its variations blow up, so walkers keep having to \
              start again. flam3 plots those fresh starts, as --plot-restarts does",

@@ -33,7 +33,7 @@ pub fn as_flame(scene: &Scene) -> Result<(Scene, Vec<&'static str>)> {
         )?;
         let logs: Vec<f64> = trial.hits.iter().filter(|&&hits| hits > 0.0).map(|hits| hits.ln()).collect();
         let pixel_area = (real::to_f64(&stage.frame.span) / f64::from(height)).powi(2);
-        let share = stage.plan(crate::plan::Tile::whole(stage.frame.size), false).pieces.log_weight.exp();
+        let share = stage.plan(crate::plan::Tile::whole(stage.frame.size)).pieces.log_weight.exp();
         let density = (logs.iter().sum::<f64>() / logs.len().max(1) as f64).exp() * share
             / trial.report.samples.max(1) as f64
             / pixel_area;

@@ -24,7 +24,7 @@ fn whole_tile(stage: &Stage) -> Result<Tile> {
 }
 
 pub fn of_engine(engine: &Engine, stage: &Stage, time: Duration) -> Result<f64> {
-    let plan = stage.plan(whole_tile(stage)?, engine.gpu.is_none());
+    let plan = stage.plan(whole_tile(stage)?);
     if plan.pieces.is_empty() {
         return Err(Error::input("the view holds no points, so there is nothing to measure"));
     }

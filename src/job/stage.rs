@@ -65,9 +65,8 @@ impl Stage {
         Grid { tile, supersample: self.darkroom.supersample, margin: self.darkroom.margin() }
     }
 
-    /// With `cached`, pieces are cut to suit a CPU's cache.
-    pub fn plan(&self, tile: Tile, cached: bool) -> Plan {
-        Plan::new(&self.system, &self.cover, &self.frame, self.grid(tile), cached)
+    pub fn plan(&self, tile: Tile) -> Plan {
+        Plan::new(&self.system, &self.cover, &self.frame, self.grid(tile))
     }
 
     /// The probability for each unit of area that one hit stands for, among `samples` drawn from pieces that hold the

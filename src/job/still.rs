@@ -78,7 +78,7 @@ impl<'a> Still<'a> {
         let most_cells = engine.gpu.as_ref().map_or(u64::MAX, |gpu| gpu.binding_limit() / Cells::BYTES);
         let tiling = Tiling::new(stage, options.memory, most_cells, checkpoint.as_ref().and_then(Checkpoint::tile))?;
         checkpoint.iter_mut().for_each(|checkpoint| checkpoint.set_tile(tiling.tile));
-        let whole = stage.plan(Tile::whole(size), engine.gpu.is_none() && tiling.is_single());
+        let whole = stage.plan(Tile::whole(size));
         Ok(Self {
             stage,
             options,
@@ -161,7 +161,7 @@ impl<'a> Still<'a> {
 
     /// `slot` is the tile's place in the checkpoint.
     fn draw(&mut self, tile: Tile, slot: Option<usize>) -> Result<Drawn> {
-        let plan = self.whole.clone().unwrap_or_else(|| self.stage.plan(tile, self.gpu.is_none()));
+        let plan = self.whole.clone().unwrap_or_else(|| self.stage.plan(tile));
         let (share, log_weight, options) = (self.share(&plan), plan.pieces.log_weight, self.options);
         let key = derive(self.stage.scene().image.seed, u64::from(tile.origin[1]) << 32 | u64::from(tile.origin[0]));
         let planned = self.samples as f64 * share;
@@ -208,7 +208,7 @@ impl<'a> Still<'a> {
 
     /// Every tile must be equally dense, so a time is turned into samples beforehand, by trying the heaviest tile.
     fn samples_within(&mut self, time: Duration, tiles: &[Tile]) -> Result<u64> {
-        let shares: Vec<f64> = tiles.iter().map(|&tile| self.share(&self.stage.plan(tile, false))).collect();
+        let shares: Vec<f64> = tiles.iter().map(|&tile| self.share(&self.stage.plan(tile))).collect();
         let Some((&heaviest, _)) = tiles.iter().zip(&shares).max_by(|a, b| a.1.total_cmp(b.1)) else { return Ok(1) };
         let (started, trial) = (Instant::now(), (time / 10).min(Duration::from_secs(2)));
         (self.deadline, self.progress) = (Some(started + trial), [0.0; 2]);

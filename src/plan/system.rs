@@ -7,10 +7,14 @@ use nalgebra::DVector;
 use super::projection::Projection;
 use crate::analysis::{AffineMap, Bounds, Chain, Cloud, Game, LinearSystem, TintStep};
 use crate::error::{Error, Result};
-use crate::scene::{Affine, Map, Scene};
+use crate::scene::{Affine, Exposure, Map, Scene};
 
 /// Enough to frame a picture, and few enough to take a few milliseconds.
 const CLOUD_POINTS: usize = 20_000;
+
+/// A flame that would have less than this share of its steps left after warming up again is made of fresh starts. It is
+/// drawn as flam3 draws it, with them.
+const LEAST_LEFT: f64 = 0.1;
 
 pub struct System {
     pub scene: Scene,
@@ -66,7 +70,10 @@ impl System {
             }
         };
         let warm_up = warm_up.max(tint_warm_up(scene));
-        let rewarm = if solid.is_none() && !scene.plot_restarts { game.rewarm_steps(warm_up) } else { 0 };
+        let rewarm = match (solid.is_none() && !scene.plot_restarts).then(|| game.rewarm_steps(warm_up)) {
+            Some((steps, left)) if left >= LEAST_LEFT || scene.tone.exposure != Exposure::Flame => steps,
+            _ => 0,
+        };
         let mut system = Self {
             scene: scene.clone(),
             game: Arc::new(game),

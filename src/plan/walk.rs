@@ -79,8 +79,8 @@ impl Plan {
         (0.5 * f64::from(frame.size[0].max(frame.size[1])) + f64::from(margin) + 1.0) / f64::from(frame.size[1])
     }
 
-    /// `cover` serves `frame`. With `cached`, pieces are cut to suit a CPU's cache.
-    pub fn new(system: &System, cover: &Cover, frame: &Frame, grid: Grid, cached: bool) -> Self {
+    /// `cover` serves `frame`.
+    pub fn new(system: &System, cover: &Cover, frame: &Frame, grid: Grid) -> Self {
         let mut pieces = cover.seen_from(frame);
         let (scene, chain, channels) = (&system.scene, &system.game.chain, system.game.channels);
         let (cells_per_height, middle) = grid.placement(frame.size);
@@ -92,7 +92,7 @@ impl Plan {
             let goal = Goal {
                 window: Window { center, half: half.map(|cells| cells / cells_per_height) },
                 largest: LARGEST_SIDE / cells_per_height,
-                cached: if cached && planar { CACHED_SIDE / cells_per_height } else { f64::INFINITY },
+                cached: if planar { CACHED_SIDE / cells_per_height } else { f64::INFINITY },
                 smallest: 1e-3 / cells_per_height,
             };
             let splitter = Splitter::new(system, solid);

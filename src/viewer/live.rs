@@ -67,7 +67,7 @@ impl Live {
         let tile = Tile::whole(self.stage.frame.size);
         let fits = |gpu: &&Arc<Gpu>| self.stage.grid(tile).cells() as u64 * Cells::BYTES <= gpu.binding_limit();
         let gpu = self.engine.gpu.as_ref().filter(fits);
-        let plan = self.stage.plan(tile, gpu.is_none());
+        let plan = self.stage.plan(tile);
         (self.log_weight, self.shown_tone, self.frame_time, self.samples, self.hits) =
             (plan.pieces.log_weight, None, FRAME_TIMES[0], 0, 0);
         self.walkers = Some(match (self.walkers.take(), gpu.filter(|_| !plan.pieces.is_empty())) {

@@ -11,6 +11,8 @@ use crate::plan::Plan;
 
 /// Up to this many maps are told apart by comparisons, which cost less than reading a table in each lane.
 const FEW_MAPS: usize = 8;
+/// Past this many maps, testing for each by number would outweigh the gain of not branching.
+const MOST_UNBRANCHED: usize = 64;
 /// Numbers that the uniform buffer is asked to hold, well within any adapter's limit.
 const MOST_UNIFORM_NUMBERS: usize = 2048;
 
@@ -36,7 +38,7 @@ pub struct Dispatch {
     pub state_after: u32,
     pub map_numbers: u32,
     pub lookup: u32,
-    pub map_lookup: u32,
+    pub last_padding: u32,
 }
 
 pub struct Composed {
@@ -50,7 +52,8 @@ pub struct Composed {
 pub const LIBRARY: &str =
     concat!(include_str!("../../../shaders/random.wgsl"), include_str!("../../../shaders/math.wgsl"));
 
-pub fn compose(plan: &Plan, wide_atomics: bool) -> Composed {
+/// A `software` adapter runs every branch in any case, and one after another. Given no branches, it overlaps them.
+pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
     let (game, pieces) = (&plan.game, &plan.pieces);
     let mut shader =
         Composed { source: String::new(), numbers: Vec::new(), tables: Vec::new(), dispatch: Dispatch::default() };
@@ -67,7 +70,12 @@ pub fn compose(plan: &Plan, wide_atomics: bool) -> Composed {
         lookup: shader.table(plan.plot.table.iter().map(|number| number.to_bits())),
         ..Dispatch::default()
     };
-    let functions = [walker_functions(plan), shader.advance(plan), shader.project(plan)].concat();
+    let functions = [
+        walker_functions(plan),
+        shader.advance(plan, !software || game.maps.len() > MOST_UNBRANCHED),
+        shader.project(plan),
+    ]
+    .concat();
     let loads: String =
         (0..shader.numbers.len()).map(|at| format!("n{at} = numbers[{}][{}];\n", at / 4, at % 4)).collect();
     let names: String = (0..shader.numbers.len()).map(|at| format!("var<private> n{at}: u32;\n")).collect();
@@ -137,7 +145,7 @@ impl Composed {
     }
 
     /// Maps with the same code share one branch, so that fewer lanes diverge and the shader stays short.
-    fn advance(&mut self, plan: &Plan) -> String {
+    fn advance(&mut self, plan: &Plan, branching: bool) -> String {
         let (game, chain) = (&plan.game, &plan.game.chain);
         let mut text = String::from("fn advance() {\nlet word = random_bits();\n");
         if chain.states() == 1 && game.maps.len() <= FEW_MAPS {
@@ -165,21 +173,24 @@ impl Composed {
         let bits = |map: &Program| map.constants.iter().map(|&value| number(value).to_bits()).collect::<Vec<_>>();
         let starts: Vec<u32> = game.maps.iter().map(|map| self.table(bits(map))).collect();
         self.dispatch.map_numbers = self.table(starts);
-        let starts: Vec<u32> =
-            game.maps.iter().map(|map| self.table(map.table.iter().map(|entry| entry.to_bits()))).collect();
-        self.dispatch.map_lookup = self.table(starts);
-        text += "switch map {\n";
+        let channels = game.channels.carried() + 1;
+        text += &lines(channels, |at| format!("let u{at} = v{at};"));
+        text += if branching { "switch map {\n" } else { "{\n" };
         for (place, (code, members)) in groups.iter().enumerate() {
-            let cases: Vec<String> = members.iter().map(|map| format!("{map}u")).collect();
-            let label = if place == 0 { "default".into() } else { format!("case {}", cases.join(", ")) };
             let constants = self.constants(&game.maps, members);
-            let (body, outputs) =
-                print(code, |at| format!("v{at}"), |at| format!("k{at}"), "tables[job.map_lookup + map]");
-            let changed: Vec<_> =
-                outputs.iter().enumerate().filter(|(at, output)| **output != format!("v{at}")).collect();
-            let hold: String = changed.iter().map(|(at, output)| format!("let next{at} = {output};\n")).collect();
-            let assign: String = changed.iter().map(|(at, _)| format!("v{at} = next{at};\n")).collect();
-            let _ = write!(text, "{label}: {{\n{constants}{body}{hold}{assign}}}\n");
+            let (body, outputs) = print(code, |at| format!("u{at}"), |at| format!("k{at}"), "job.lookup");
+            let each =
+                |form: fn(&usize) -> String, between: &str| members.iter().map(form).collect::<Vec<_>>().join(between);
+            let (label, chosen) = match (branching, place) {
+                (true, 0) => ("default:".into(), "true".into()),
+                (true, _) => (format!("case {}:", each(|map| format!("{map}u"), ", ")), "true".into()),
+                (false, _) if groups.len() == 1 => (String::new(), "true".into()),
+                (false, _) => (String::new(), each(|map| format!("(map == {map}u)"), " | ")),
+            };
+            let changed = outputs.iter().enumerate().filter(|(at, output)| **output != format!("u{at}"));
+            let assign: String =
+                changed.map(|(at, output)| format!("v{at} = select(v{at}, {output}, chosen);\n")).collect();
+            let _ = write!(text, "{label} {{\nlet chosen = {chosen};\n{constants}{body}{assign}}}\n");
         }
         text + "}\n}\n"
     }

@@ -16,7 +16,7 @@ const HARDWARE_WALKERS: u32 = 65_536;
 const SOFTWARE_WALKERS: u32 = 2048;
 const WORKGROUP: u32 = 64;
 /// As in the shader.
-const BLOCK: u32 = 16;
+const BLOCK: u32 = 32;
 /// Lavapipe silently ends a shader's loops after 65,535 passes in all, and a step can take six.
 const MOST_STEPS: u32 = 4096;
 /// Keeps the GPU busy while the CPU prepares the next, and no more.
@@ -40,7 +40,7 @@ pub struct Walk {
 
 impl Walk {
     pub fn new(gpu: &Arc<Gpu>, plan: &Plan, cells: &Cells) -> Result<Self> {
-        let shader = compose(plan, gpu.wide_atomics);
+        let shader = compose(plan, gpu.wide_atomics, Gpu::is_software(&gpu.adapter));
         let walker_count = if Gpu::is_software(&gpu.adapter) { SOFTWARE_WALKERS } else { HARDWARE_WALKERS };
         let next = Dispatch { walker_count, ..shader.dispatch };
         let (job, tally) = (gpu.filled(Access::Uniform, &[next])?, gpu.storage(24));

@@ -1,0 +1,104 @@
+//! Commands, and what bad input gets.
+
+use crate::support::{Folder, gasket};
+
+#[test]
+fn bad_scenes_are_refused_with_file_line_and_cause() {
+    let deep = format!("[[map]]\nscale = '{}0.5{}'", "(".repeat(70), ")".repeat(70));
+    for (text, cause) in [
+        ("", "bad.toml: the file is empty"),
+        ("[[map]]\nscale = 0.5\nofset = [0, 0]", "bad.toml, line 3: unknown key `ofset`; did you mean `offset`?"),
+        ("[[map]]\nscale = nan", "line 2: `scale`: `nan` is not a finite number"),
+        ("[[map]]\nscale = '1/0'", "divides by zero"),
+        (&gasket([1.0, -1.0, 1.0], [""; 3]), "line 9: map 2: weight must be 0 or more"),
+        (&gasket([0.0; 3], [""; 3]), "all weights are zero"),
+        ("[[map]]\nscale = 2\n[[map]]\nscale = 0.9\noffset = [1, 0]", "diverges"),
+        ("[[map]]\nrotate = 10", "does not contract"),
+        ("[[map]]\nmatrix = [[1, 2], [3]]", "expected 2 entries"),
+        ("[[map]]\nvariations = { spherikal = 1 }", "did you mean `spherical`"),
+        ("format = 2\n[[map]]", "later fernlight"),
+        ("[[map]]\nscale = ", "line 2: this is not valid TOML"),
+        ("[[map]]\nscale = 0.5\nfrom = 'B'\ninto = 'A'", "no map leads into part `B`"),
+        (&deep, "limit of 64"),
+        (&"[[map]]\nscale = 0.5\n".repeat(4097), "limit of 4096"),
+        (&"[[map]]\nscale = 0.5\ntransitions = [2]\n".repeat(1025), "limit of 1024"),
+    ] {
+        let folder = Folder::with("bad.toml", text);
+        folder.refuses("bad.toml --export out.png", 1, cause);
+        assert_eq!(folder.files(), ["bad.toml"]);
+    }
+}
+
+#[test]
+fn wrong_calls_are_refused() {
+    let folder = Folder::new();
+    std::fs::File::create(folder.path("huge.flame")).unwrap().set_len(65 << 20).unwrap();
+    for (call, code, cause) in [
+        ("missing.toml", 1, "cannot read missing.toml"),
+        ("fren", 1, "did you mean `fern`"),
+        ("huge.flame", 1, "64 MiB"),
+        ("fern --size 0x10", 2, "no pixels"),
+        ("fern --size 100001x10", 2, "100000"),
+        ("fern --span 1e-10001", 2, "1e-10000"),
+        ("fern --span -1", 2, "above 0"),
+        ("fern --zoom 0", 2, "above 0"),
+        ("fern --samples 0", 2, "1 or more"),
+        ("fern --gamma nan", 2, "finite"),
+        ("fern --threads 0", 2, "threads"),
+        ("fern --palette embre", 2, "did you mean `ember`"),
+        ("fern --center address:25", 2, "past the last"),
+        ("fern --memory 100", 2, "--memory"),
+        ("carpet:2", 2, "from 3 to 63"),
+    ] {
+        folder.refuses(&format!("{call} --export out.png"), code, cause);
+    }
+    folder.refuses("fern --export out.jpg", 2, ".png, .exr or .npy");
+    // So many samples would never end, so the failure comes first.
+    folder.refuses("fern --samples 1e15 --export nowhere/out.png", 1, "cannot write nowhere/out.png");
+    if cfg!(target_os = "linux") {
+        folder.refuses("fern", if cfg!(feature = "viewer") { 1 } else { 2 }, "--export");
+    }
+    assert_eq!(folder.files(), ["huge.flame"]);
+}
+
+#[test]
+fn every_preset_and_family_draws_without_a_warning() {
+    let folder = Folder::new();
+    let listed = folder.run("list").0;
+    let presets: Vec<&str> = listed.lines().map(|line| line.split_once(' ').unwrap().1).collect();
+    assert_eq!(presets.len(), std::fs::read_dir(concat!(env!("CARGO_MANIFEST_DIR"), "/presets")).unwrap().count());
+    let families = [
+        "relative:0,5,4",
+        "carpet:5",
+        "cesaro:0.5,0.3",
+        "koch-peano:0.6,0.37",
+        "polygon:7",
+        "polygon:4,0.4",
+        "julia:-1,0",
+    ];
+    for name in presets.into_iter().chain(families) {
+        assert_eq!(folder.run(&format!("{name} --size 64x64 --quality 50 --export out.png")).1, "", "{name}");
+        assert!(folder.png("out.png").values.iter().filter(|&&value| value > 50.0).count() > 50, "{name}");
+    }
+}
+
+#[test]
+fn bench_reports_every_path() {
+    let report: serde_json::Value =
+        serde_json::from_str(&Folder::new().run("bench --json --time 50ms --size 200x200").0).unwrap();
+    let rate = |path: &str| report[path]["iterations_per_second"].as_f64().unwrap();
+    assert!(rate("gpu") > 0.0 && report["gpu"]["software"].is_boolean() && report["cpu"]["vector_bits"].is_u64());
+    assert!((report["ratios"]["cpu_to_scalar"].as_f64().unwrap() * rate("scalar") / rate("cpu") - 1.0).abs() < 1e-9);
+}
+
+#[test]
+fn a_time_limit_ends_a_render() {
+    for options in ["--backend cpu", "--backend gpu", "--backend cpu --memory 300K"] {
+        assert!(Folder::new().hits(&format!("fern --size 100x100 --time 300ms {options}")).sum() > 1e4, "{options}");
+    }
+}
+
+#[test]
+fn the_page_of_variations_is_what_the_program_lists() {
+    assert!(include_str!("../docs/variations.md").contains(&Folder::new().run("list --variations").0));
+}

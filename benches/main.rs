@@ -6,8 +6,10 @@ mod affine;
 mod flames;
 mod timing;
 
+type Group = fn(&timing::Bench);
+
 fn main() {
-    let groups: [(&str, fn(&timing::Bench)); 6] = [
+    let groups: [(&str, Group); 6] = [
         ("fern", affine::fern),
         ("zoom", affine::zoom),
         ("size", affine::size),

@@ -27,7 +27,7 @@ struct Dispatch {
 }
 
 const NO_PIECE: u32 = 0xffffffffu;
-// Steps for which a walker keeps its piece. A dispatch is a whole number of these.
+// Steps for which a walker keeps its piece, where pieces are few. A dispatch is a whole number of these.
 const BLOCK: u32 = 32u;
 
 @group(0) @binding(0) var<uniform> job: Dispatch;
@@ -53,6 +53,13 @@ fn choose(table: vec2<u32>, row: u32, word: u32) -> u32 {
 
 fn choose_piece(row: u32, word: u32) -> u32 {
     return tables[job.piece_slots + (row << (32u - job.piece_choice.y)) + choose(job.piece_choice, row, word)];
+}
+
+// Each walker has its own slice of the words, and covers it in steps of the golden ratio. So each piece gets nearly its
+// exact share, and a workgroup keeps to a few pieces, whose cells stay in its cache. The walkers are a power of two.
+fn piece_word(walker: u32, turn: u32) -> u32 {
+    let bits = firstTrailingBit(job.walker_count);
+    return (walker << (32u - bits)) + ((turn * 0x9e3779b9u + hash(walker)) >> bits) + job.key.x;
 }
 
 fn count(counter: u32, amount: u32) {
@@ -90,11 +97,8 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
     load_numbers();
     for (var block = job.first_step; block < job.end_step; block += BLOCK) {
         var piece = 0u;
-        if !PIECES_BY_STATE {
-            // Each walker has its own slice of the words, and covers it in steps of the golden ratio. So each piece gets
-            // nearly its exact share, and a workgroup keeps to a few pieces, whose cells stay in its cache.
-            let within = block / BLOCK * 0x9e3779b9u / job.walker_count;
-            piece = choose_piece(0u, walker * (0xffffffffu / job.walker_count + 1u) + within + job.key.x);
+        if !PIECE_EACH_STEP {
+            piece = choose_piece(0u, piece_word(walker, block / BLOCK));
             load_piece(piece);
         }
         for (var run = block; run < block + BLOCK; run += RUN) {
@@ -109,6 +113,10 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
                 }
                 if PIECES_BY_STATE {
                     piece = choose_piece(state, random_bits());
+                } else if PIECE_EACH_STEP {
+                    piece = choose_piece(0u, piece_word(walker, step));
+                }
+                if PIECE_EACH_STEP {
                     load_piece(select(piece, 0u, piece == NO_PIECE));
                 }
                 let due = step - warm_up < plotting_steps;

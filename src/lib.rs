@@ -45,6 +45,7 @@ mod viewer;
 
 mod cli;
 
+pub use analysis::{Analysis, Certainty, Dimension, MapAnalysis, SpectrumPoint};
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use format::SceneFile;

@@ -68,7 +68,8 @@ fn settings_give_flam3s_picture() {
 fn every_filter_is_flam3s() {
     for shape in "gaussian hermite box triangle bell bspline quadratic lanczos3 lanczos2 mitchell blackman catrom hamming hanning".split(' ') {
         let text = flame(&format!("filter='5' filter_shape='{shape}' estimator_radius='0' gamma='1.5'"), XFORMS);
-        assert_matches(&text.replace("'600'", "'150'"), &BACKENDS[..1], ("", &[]));
+        // Without early clip, flam3 turns a filter's negative lobes white.
+        assert_matches(&text.replace("'600'", "'150'"), &BACKENDS[..1], ("--early-clip", &[("earlyclip", "1")]));
     }
 }
 
@@ -93,7 +94,7 @@ fn each_of_the_99_variations_is_flam3s() {
             let value = if ["power", "sides", "slices", "count"].contains(&parameter.as_str()) {
                 3.0
             } else {
-                [0.7, 0.35, 1.3, -0.45][index % 4]
+                [0.7, 0.35, 1.3, -0.45, 0.9][index % 5]
             };
             if ["", "base"].contains(&parameter.as_str()) {
                 String::new()

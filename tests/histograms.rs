@@ -28,7 +28,7 @@ fn worst_error(hits: &Grid, base: usize, chance: impl Fn(usize, usize) -> f64) -
 
 #[test]
 fn the_gaskets_cells_have_their_exact_masses() {
-    let chance = |x, y| [[0.5, 0.2], [0.3, 0.0]][x as usize][y as usize];
+    let chance = |x: usize, y: usize| [[0.5, 0.2], [0.3, 0.0]][x][y];
     // A variation of weight zero changes nothing, but takes the system to the kernels for flames.
     for extra in ["", "variations = { linear = 1, sinusoidal = 0 }"] {
         let folder = Folder::with("right.toml", gasket([0.5, 0.3, 0.2], [extra; 3]));

@@ -7,6 +7,7 @@ mod exports;
 mod flam3;
 mod formats;
 mod histograms;
+mod mathematics;
 mod support;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod window;

@@ -12,7 +12,7 @@ fn a_shallow_zoom_equals_brute_force() {
     let mirrored = gasket([1.0; 3], [""; 3]) + "[[map]]\nrotate = 180\nweight = 1\ncolor_speed = 0\n";
     for (scene, view) in [
         (fern, "--center 1,6 --span 1"),
-        (&chain, "--center 0.3,0.4 --span 0.2"),
+        (&chain, "--center 0.3013,0.4021 --span 0.2"),
         (&mirrored, "--center 0.2,0.1 --span 0.3"),
         (include_str!("../presets/ring-and-cross.toml"), "--center 1.7,0.5 --span 0.3"),
         (include_str!("../presets/tetrahedron.toml"), "--center 0.1,0.2 --span 0.25 --perspective 0"),
@@ -46,7 +46,7 @@ fn a_deep_zoom_repeats_itself_about_a_periodic_point() {
         ("turned.toml", "(1)", "0.01", "0.01/25^715"),
         ("sierpinski", "23(123)", "2^-12", "2^(-12-3*1100)"),
         ("chain.toml", "(123)", "2^-12", "2^(-12-3*300)"),
-        ("ring-and-cross", "(2,11)", "3^-8", "3^(-8-2*400)"),
+        ("ring-and-cross", "(2,13)", "3^-8", "3^(-8-2*400)"),
     ] {
         let call = |span: &str, backend: &str| {
             format!("{scene} --center address:{address} --span {span} --size 64x64 --samples 4e6 {backend}")

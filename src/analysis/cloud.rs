@@ -66,6 +66,26 @@ impl Game {
         (0..8).map(trial).fold(SHORTEST_SETTLING, u32::max)
     }
 
+    /// The rate at which two walkers with the same choices part, measured along one path. `None` if they never live.
+    pub fn lyapunov_estimate(&self) -> Option<f64> {
+        const GAP: f64 = 1e-8;
+        let (mut leader, mut follower) = (Walker::new(self, 0, 0), Walker::new(self, 0, 1));
+        let (mut sum, mut count) = (0.0, 0.0);
+        for step in 0..100_000 {
+            let sound = leader.step(LOST_BEYOND.into()) & follower.step(LOST_BEYOND.into());
+            let gap = leader.values.iter().zip(&follower.values).map(|(a, b)| (a - b).powi(2)).sum::<f64>().sqrt();
+            if sound && step > LONGEST_SETTLING {
+                (sum, count) = (sum + (gap / GAP).ln(), count + 1.0);
+            }
+            let even = GAP / (leader.values.len() as f64).sqrt();
+            let shrunk =
+                |own: f64, lead: f64| if gap > 0.0 && gap.is_finite() { (own - lead) * GAP / gap } else { even };
+            follower.values.iter_mut().zip(&leader.values).for_each(|(own, &lead)| *own = lead + shrunk(*own, lead));
+            follower.stream = leader.stream;
+        }
+        (count > 0.0).then(|| sum / count)
+    }
+
     /// The steps to wait after a blow-up, and the share of all steps that would be left to plot. Where walkers seldom
     /// blow up it is the whole warm-up. Where they often do, few would live through that.
     pub fn rewarm_steps(&self, warm_up: u32) -> (u32, f64) {

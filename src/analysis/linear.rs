@@ -128,10 +128,10 @@ impl LinearSystem {
         let contractions = self.maps_in_use().into_iter().map(|map| (map + 1, self.maps[map].contraction()));
         let (worst, factor) = contractions.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default();
         let fault = match growth {
-            _ if growth.is_nan() || growth > 1e-9 => {
+            _ if growth.is_nan() || growth > 5e-6 => {
                 format!("diverges: on average a step stretches by {:.4}", growth.exp())
             }
-            _ if growth > -1e-9 => "does not contract, so its walkers drift or diverge".into(),
+            _ if growth > -5e-6 => "does not contract, so its walkers drift or diverge".into(),
             _ => format!("contracts too slowly to settle: on average a step shrinks by only {:.7}", growth.exp()),
         };
         Error::input(format!(

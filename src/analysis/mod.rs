@@ -1,12 +1,19 @@
-//! What can be worked out about a system: its chain of choices, its bounds, and how fast walkers settle on it.
+//! What can be worked out about a system: its chain of choices, bounds, moments, dimensions and addresses.
 
 mod address;
 mod alias;
 mod bounds;
+mod boxes;
 mod chain;
 mod cloud;
+mod contact;
+mod dimension;
 mod game;
+mod info;
 mod linear;
+mod locate;
+mod moments;
+mod spectrum;
 
 pub use address::precise_point;
 pub use alias::Alias;
@@ -14,4 +21,6 @@ pub use bounds::Bounds;
 pub use chain::Chain;
 pub use cloud::Cloud;
 pub use game::{Game, LOST_BEYOND, TintStep, record_final_map};
+pub use info::{Analysis, Certainty, Dimension, MapAnalysis};
 pub use linear::{AffineMap, LinearSystem};
+pub use spectrum::SpectrumPoint;

@@ -10,7 +10,7 @@ use super::scene_args::{LookArgs, ViewArgs};
 use super::source::{Source, load_entry};
 use super::{console, values};
 use crate::error::{Error, Result};
-use crate::export::FileKind;
+use crate::export::{FileKind, Shape, export_level};
 use crate::job::{Engine, Options, Report, export_with};
 use crate::number::short;
 use crate::scene::Scene;
@@ -47,6 +47,13 @@ pub struct Draw {
     /// Render in tiles rather than let the histogram take more than this, such as 512M
     #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
     memory: Option<u64>,
+    /// Play no chaos game: apply all maps this many times to a shape, and write .png or .svg
+    #[arg(long, value_name = "L", requires = "export", conflicts_with_all = ["checkpoint", "time", "samples", "quality"],
+        value_parser = clap::value_parser!(u32).range(..=1000))]
+    level: Option<u32>,
+    /// The shape for --level: corners such as '0,0;1,0;0,1', or a picture [default: the unit square]
+    #[arg(long, requires = "level", allow_hyphen_values = true)]
+    shape: Option<String>,
     #[command(flatten)]
     view: ViewArgs,
     #[command(flatten)]
@@ -60,6 +67,9 @@ impl Draw {
         let (time, memory, checkpoint) = (self.time, self.memory, self.checkpoint.clone());
         let options = Options { time, memory, checkpoint, sixteen_bits: self.depth == 16, ..self.engine.options() };
         let Some(path) = &self.export else { return self.show(&options) };
+        if let Some(level) = self.level {
+            return self.export_level(level, path);
+        }
         FileKind::of(path)?;
         if self.checkpoint.as_ref() == Some(path) {
             return Err(Error::usage("the checkpoint and the export must be different files"));
@@ -76,6 +86,22 @@ impl Draw {
             let scene = self.adjust(load_entry(&file, index)?)?;
             let ready = engine.take().map_or_else(|| Engine::new(&options), Ok)?;
             self.export(engine.insert(ready), &scene, path, &options).map(|()| options.stop.requests() == 0)
+        })
+    }
+
+    fn export_level(&self, level: u32, path: &Path) -> Result<()> {
+        let shape = match self.shape.as_deref() {
+            None | Some("square") => Shape::square(),
+            Some(text) if text.contains(',') && !Path::new(text).exists() => {
+                Shape::Polygon(values::corners(text).map_err(Error::usage)?)
+            }
+            Some(file) => Shape::open_picture(Path::new(file))?,
+        };
+        let file = self.source.file()?;
+        super::batch::for_each_entry(&self.source, &file, path, |index, path| {
+            let copies = export_level(&self.adjust(load_entry(&file, index)?)?, level, &shape, path)
+                .map_err(|error| self.source.blame(error))?;
+            console::print(format_args!("{}: level {level}, {copies} copies", path.display())).map(|()| true)
         })
     }
 

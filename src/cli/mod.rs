@@ -6,6 +6,7 @@ mod console;
 mod convert;
 mod draw;
 mod engine_args;
+mod info;
 mod list;
 mod scene_args;
 mod source;
@@ -41,6 +42,8 @@ enum Command {
     List(list::List),
     /// Measure iterations a second on the GPU, on the CPU, and in a plain loop
     Bench(Box<bench::Bench>),
+    /// Report the mathematics of a system
+    Info(info::Info),
     /// Write a scene in another format
     Convert(Box<convert::Convert>),
 }
@@ -54,6 +57,7 @@ pub fn run_command_line() -> ExitCode {
         None => arguments.draw.run(),
         Some(Command::List(list)) => list.run(),
         Some(Command::Bench(bench)) => bench.run(),
+        Some(Command::Info(info)) => info.run(),
         Some(Command::Convert(convert)) => convert.run(),
     };
     outcome.map_or_else(

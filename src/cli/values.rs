@@ -52,6 +52,15 @@ pub fn size(text: &str) -> Parsed<[u32; 2]> {
         .map_err(|_| "expected WIDTHxHEIGHT, such as 1920x1080".into())
 }
 
+pub fn corners(text: &str) -> Parsed<Vec<[f64; 2]>> {
+    let numbers =
+        text.split([',', ';', ' ']).filter(|word| !word.is_empty()).map(number).collect::<Parsed<Vec<f64>>>()?;
+    match numbers.as_chunks() {
+        (corners @ [_, _, ..], []) => Ok(corners.into()),
+        _ => Err("--shape needs two or more corners, such as '0,0;1,0;0,1'".into()),
+    }
+}
+
 /// One of `choices`, which `--help` then lists.
 pub fn choice<T: Copy + Send + Sync + 'static>(
     choices: &'static [(&'static str, T)],

@@ -3,7 +3,9 @@
 mod atomic;
 mod checkpoint;
 mod exr;
+mod level;
 mod npy;
+mod plot;
 mod png;
 mod sums;
 
@@ -11,6 +13,8 @@ use std::path::Path;
 
 pub use atomic::PendingFile;
 pub use checkpoint::{Checkpoint, Position};
+pub use level::{Shape, export_level};
+pub use plot::chart;
 
 use crate::error::{Error, Result};
 use crate::film::Pixel;
@@ -58,7 +62,7 @@ pub struct PictureFile {
 
 enum Encoder {
     Png(png::Encoder),
-    Exr(exr::Encoder),
+    Exr(Box<exr::Encoder>),
     Npy,
 }
 
@@ -67,7 +71,7 @@ impl PictureFile {
         let mut file = PendingFile::create(path)?;
         let encoder = file.write_with(|out| match kind {
             FileKind::Png => png::Encoder::new(out, layout).map(Encoder::Png),
-            FileKind::Exr => exr::Encoder::new(out, layout).map(Encoder::Exr),
+            FileKind::Exr => exr::Encoder::new(out, layout).map(Box::new).map(Encoder::Exr),
             FileKind::Npy => npy::write_header(out, layout.size).map(|()| Encoder::Npy),
         })?;
         Ok(Self { file, encoder })

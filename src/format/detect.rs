@@ -17,7 +17,9 @@ pub(super) fn detect(text: &str, label: &str) -> Result<(Kind, Vec<Entry>)> {
         return Ok((Kind::Toml, whole(toml::name(text))));
     }
     let systems = ifs::entries(text);
-    if !systems.is_empty() && !text.trim_start().starts_with('"') {
+    // A table's title may have braces in it, but stands in quotes.
+    let first_line = text.lines().next().unwrap_or_default().trim_end_matches([',', ';', '\t']);
+    if !(systems.is_empty() || first_line.starts_with('"') && first_line.ends_with('"')) {
         return Ok((Kind::Ifs, systems));
     }
     if table::is_table(text) {

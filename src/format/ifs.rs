@@ -10,6 +10,8 @@ use crate::scene::Scene;
 /// What a `.par` file keeps beside its systems.
 const FOREIGN_PREFIXES: [&str; 3] = ["frm:", "par:", "lsys:"];
 
+type Row = Vec<Number>;
+
 fn without_comment(line: &str) -> &str {
     line.split(';').next().unwrap_or_default()
 }
@@ -106,7 +108,7 @@ pub fn read(text: &str, entry: &Entry, reading: &mut Reading) -> Result<Scene> {
 }
 
 /// By line if every line is a whole row. Otherwise as one stream, as Fractint reads it.
-fn split_rows(lines: Vec<(usize, Vec<Number>)>, marked: bool) -> Result<(usize, Vec<Vec<Number>>), (usize, Error)> {
+fn split_rows(lines: Vec<(usize, Row)>, marked: bool) -> Result<(usize, Vec<Row>), (usize, Error)> {
     let dimension = if marked { 3 } else { 2 };
     let all_rows_of =
         |dimension: usize| lines.iter().all(|(_, line)| rows::dimension_of(line.len()) == Some(dimension));

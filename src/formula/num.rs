@@ -120,7 +120,9 @@ impl<'t> Num<'t> {
 
     /// The remainder that has the sign of `self`.
     pub fn fmod(self, divisor: impl Operand<'t>) -> Self {
-        self - (self / divisor).trunc() * divisor
+        // Rounding could leave far more than the divisor of a huge number.
+        let bound = divisor.on(self.tape).abs();
+        (self - (self / divisor).trunc() * divisor).clamp(-bound, bound)
     }
 
     /// The remainder that has the sign of `divisor`.

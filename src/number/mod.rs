@@ -35,7 +35,7 @@ impl Number {
             return Err(Error::input(format!("`{}` is too large; numbers stay below 1e308", excerpt(text))));
         }
         // Fifteen digits always survive the trip through f64.
-        let survives = decimal && value.is_normal() && (text.len() <= 15 || value.to_string() == text);
+        let survives = decimal && value.is_normal() && (text.len() <= 15 || Self::from(value).to_string() == text);
         Ok(Self { value, written: (!survives).then(|| text.into()) })
     }
 

@@ -14,6 +14,8 @@ use crate::scene::{Coloring, Exposure};
 const CACHED_SIDE: f64 = 256.0;
 /// Walkers are good to about one part in four million, so a piece may be this many cells long.
 const LARGEST_SIDE: f64 = 200_000.0;
+/// How far `f32` may have moved a sample, as a share of its piece's size and place.
+const ROUNDING: f64 = 1.5e-7;
 /// A flame with this much of its measure in its own view is played plainly: flam3's density estimation goes by raw
 /// counts, so saving the misses would change the picture.
 const PLAIN_FLAME_SHARE: f64 = 0.02;
@@ -159,6 +161,9 @@ fn pack(system: &System, mut pieces: Vec<Piece>, cells_per_height: f64, middle: 
         let mut rows = system.solid.as_ref().map_or(piece.rows.clone(), |solid| &piece.rows * homogeneous(&solid.unit));
         for (axis, middle) in middle.into_iter().enumerate() {
             rows.set_row(axis, &(rows.row(axis) * cells_per_height + rows.row(2) * middle));
+            // A pixel owns its edges of least x and y. Attractors often lie right along those, so rounding must not decide.
+            let nudge = (ROUNDING * rows.row(axis).abs().sum()).min(0.01);
+            rows[(axis, channels.coordinates)] += if axis == 0 || system.scene.view.y_down { nudge } else { -nudge };
         }
         numbers.extend(rows.rows(0, rows_used).transpose().iter().map(|&entry| entry.clamp(-1e25, 1e25) as f32));
         numbers.extend([piece.tint.keep].iter().chain(&piece.tint.add[..channels.tints]).map(|&value| value as f32));

@@ -100,7 +100,8 @@ pub static ALL: &[V] = &[
     .with(&[("spread", 0.0)]),
     V::new("juliac", "One of the roots of a complex order.", |s| {
         let [re, im, distance] = s.parameters();
-        let angle = s.angle() + TAU * (s.random() * 65536.0).floor().fmod(re);
+        // The hundredth keeps a multiple of the order from rounding to just below one.
+        let angle = s.angle() + TAU * (((s.random() * 240.0).floor() + 0.01).fmod(re) - 0.01);
         let [log_radius, angle] = product([1.0 / re, 0.01 * im], [0.5 * distance * s.r2().ln(), angle]);
         s.polar(log_radius.exp(), angle)
     })

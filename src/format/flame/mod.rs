@@ -34,6 +34,9 @@ pub fn read(text: &str, entry: &Entry, reading: &mut Reading) -> Result<Scene> {
     let mut tags = xml::tags(&text[..entry.span.end], entry.span.start);
     let locate = |offset: usize| move |error: Error| error.at_line(line_at(text, offset));
     let head = tags.next().ok_or_else(|| Error::input("there is no flame here"))?;
+    if !head.empty && !text[entry.span.clone()].to_ascii_lowercase().contains("</flame") {
+        return Err(locate(head.offset)(Error::input("this flame is cut off: it has no </flame>")));
+    }
     let dialect = Dialect::of(&head);
     let mut scene = header::read(Values(&head), dialect, reading).map_err(locate(head.offset))?;
     scene.name = entry.name.clone();
@@ -49,7 +52,9 @@ pub fn read(text: &str, entry: &Entry, reading: &mut Reading) -> Result<Scene> {
         first_unknown = first_unknown.or((!body.unknown.is_empty()).then_some(tag.offset));
     }
     if !closed {
-        return Err(locate(head.offset)(Error::input("this flame is cut off: it has no </flame>")));
+        return Err(locate(head.offset)(Error::input(
+            "this flame is damaged: a quote or a comment in it is never closed",
+        )));
     }
     if let Some(offset) = first_unknown {
         reading.leave_out(&body.unknown).map_err(locate(offset))?;

@@ -13,6 +13,8 @@ use crate::plan::Plan;
 const FEW_MAPS: usize = 8;
 /// Past this many maps, testing for each by number would outweigh the gain of not branching.
 const MOST_UNBRANCHED: usize = 64;
+/// With fewer cells than this for each piece, keeping a piece for many steps would show as blotches.
+const CELLS_A_PIECE: usize = 256;
 /// Numbers that the uniform buffer is asked to hold, well within any adapter's limit.
 const MOST_UNIFORM_NUMBERS: usize = 2048;
 
@@ -81,9 +83,11 @@ pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
     let names: String = (0..shader.numbers.len()).map(|at| format!("var<private> n{at}: u32;\n")).collect();
     shader.numbers.resize((shader.numbers.len() + 1).next_multiple_of(4), 0);
     let constants = format!(
-        "const NUMBER_VECTORS = {}u;\nconst PIECES_BY_STATE = {};\nconst MAY_BLOW_UP = {};\n{names}fn load_numbers() {{\n{loads}}}\n",
+        "const NUMBER_VECTORS = {}u;\nconst PIECES_BY_STATE = {};\nconst PIECE_EACH_STEP = {};\n\
+         const MAY_BLOW_UP = {};\n{names}fn load_numbers() {{\n{loads}}}\n",
         shader.numbers.len() / 4,
         pieces.by_state,
+        pieces.by_state || pieces.shares.len() > 1 + plan.grid.cells() / CELLS_A_PIECE,
         plan.may_blow_up,
     );
     let atomics = if wide_atomics {

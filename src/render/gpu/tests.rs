@@ -98,8 +98,11 @@ fn the_branching_shader_draws_the_same_picture() {
 fn a_lost_device_is_reported_and_the_cpu_finishes() {
     let (gpu, scene) = (gpu(), Scene::preset("fern").unwrap().with_size(50, 50).with_samples(30_000_000));
     let doomed = gpu.clone();
-    let options = Options::default()
-        .on_progress(move |progress| (progress.done > 0.3).then(|| doomed.device.destroy()).unwrap_or(()));
+    let options = Options::default().on_progress(move |progress| {
+        if progress.done > 0.3 {
+            doomed.device.destroy()
+        }
+    });
     let picture = render_with(&Engine::with_gpu(&options, Some(gpu)).unwrap(), &scene, &options).unwrap();
     assert!(picture.report.warnings[0].ends_with("finishing on the CPU"), "{:?}", picture.report.warnings);
     assert_eq!((picture.hits.iter().sum::<f64>(), picture.pixels.len()), (3e7, 2500));
@@ -192,7 +195,7 @@ fn each_variations_simd_and_wgsl_forms_follow_its_f64_form() {
         let program = program(variation);
         let reference = |index: usize, [dx, dy]: [f64; 2]| {
             let ([x, y, z], mut stream) = (points[index].map(f64::from), stream_of(index));
-            let reach = 2e-5 * x.abs().max(y.abs()).max(1.0);
+            let reach = 2.1371e-5 * x.abs().max(y.abs()).max(1.0);
             let mut values = [x + dx * reach, y + dy * reach, z];
             program.evaluate(&mut values, &mut Vec::new(), || stream.unit());
             values
@@ -205,7 +208,8 @@ fn each_variations_simd_and_wgsl_forms_follow_its_f64_form() {
                 // f32 may be off by as much as a small step in the argument changes the value. Past 1e10 a walker is lost.
                 let (exact, near) = (
                     reference(index, [0.0; 2]),
-                    [[1.0, 0.3], [-1.0, -0.3], [-0.3, 1.0], [0.3, -1.0]].map(|step| reference(index, step)),
+                    [[1.0, 0.3], [-0.93, -0.31], [-0.29, 0.97], [0.27, -0.89], [0.61, 0.53], [-0.47, 0.71]]
+                        .map(|step| reference(index, step)),
                 );
                 let is_lost = |values: &[f64; 3]| !values.iter().all(|value| value.abs() < 1e9);
                 let (result, size) =

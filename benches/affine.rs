@@ -10,7 +10,7 @@ pub fn fern(bench: &Bench) {
     println!("flam3: {:.1}M/s", flam3 / 1e6);
     for (path, samples) in [("cpu", 3e9), ("cpu --simd avx2", 3e9), ("gpu", 5e8), ("gpu --atomics 32", 5e8)] {
         let rate = samples
-            / best_of(3, || bench.export(&format!("fern --size {FULL_HD} --samples {samples} --backend {path}")));
+            / best_of(2, || bench.export(&format!("fern --size {FULL_HD} --samples {samples} --backend {path}")));
         println!("{path}: {:.0}M/s, {:.1} times flam3", rate / 1e6, rate / flam3);
     }
     let memory = bench.export_with_memory(&format!("fern --size {FULL_HD} --samples 1e10 --backend cpu")).1;

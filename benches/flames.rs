@@ -26,7 +26,7 @@ fn geometric_mean(values: impl ExactSizeIterator<Item = f64>) -> f64 {
 }
 
 pub fn iterations(bench: &Bench) {
-    let paths = [("cpu", 5e8), ("cpu --simd avx2", 5e8), ("gpu", 1.5e8)];
+    let paths = [("cpu", 3e8), ("cpu --simd avx2", 3e8), ("gpu", 1.5e8)];
     let ratios = |flame: PathBuf| {
         bench.prepare_flame(&flame, 0);
         let flam3 = bench.flam3_rate(1, 14.0);

@@ -78,7 +78,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
     if job.first_step == 0u {
         stream_state = hash(hash(walker) ^ job.key.x);
         state = choose(job.first_state, 0u, random_bits());
-        restart();
+        restart(true);
     } else {
         stream_state = walkers[walker];
         state = walkers[job.walker_count + walker];
@@ -107,7 +107,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
                 if MAY_BLOW_UP {
                     wait = max(wait, 1u) - 1u;
                     if !is_sound() {
-                        restart();
+                        restart(false);
                         wait = rewarm + 1u;
                     }
                 }

@@ -17,6 +17,7 @@ const OTHER_COLUMNS: [[&str; 6]; 4] = [
     ["a", "b", "c", "d", "dx", "dy"],
 ];
 const PROBABILITY: [&str; 9] = ["p", "prob", "probability", "probabilities", "weight", "pi", "chance", "proba", "w"];
+const SPREADSHEET_ERRORS: [&str; 7] = ["#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#N/A"];
 /// Lines that are looked at to tell the separator.
 const TRIAL_LINES: usize = 200;
 /// No row that we can use has more cells.
@@ -42,6 +43,12 @@ impl Row {
         let number = |cell: &String| {
             // A comma between digits is a decimal one: had it parted cells, it would be gone.
             let cell = cell.trim_start_matches('=').replace(',', ".");
+            // Accountants' brackets mean a negative number.
+            let bracketed = cell
+                .strip_prefix('(')
+                .and_then(|rest| rest.strip_suffix(')'))
+                .filter(|inner| inner.parse::<f64>().is_ok_and(|value| value > 0.0));
+            let cell = bracketed.map_or(cell.clone(), |inner| format!("-{inner}"));
             cell.contains(|c: char| c.is_ascii_digit()).then(|| Number::parse(&cell).ok()).flatten()
         };
         Self { line, numbers: cells.iter().map(number).collect(), cells }
@@ -99,8 +106,9 @@ fn split(line: &str, separator: Separator) -> Vec<String> {
 /// Numbered, without comments, up to any block of settings.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_comment = |line: &str| {
-        line.trim_start().starts_with("//")
-            || line.trim_start().starts_with('#') && line.contains(|c: char| c.is_ascii_digit())
+        let line = line.trim_start();
+        let is_error = SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
+        line.starts_with("//") || line.starts_with('#') && line.contains(|c: char| c.is_ascii_digit()) && !is_error
     };
     (1..)
         .zip(text.lines())
@@ -226,7 +234,9 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Scene> {
                 .filter(|cell| !cell.is_empty())
                 .zip(0..)
                 .all(|(cell, index)| *cell == index.to_string());
-        if row.count() >= if data.is_empty() { 4 } else { 2 } && 2 * row.count() > filled && !is_total && !is_index {
+        let mostly_numbers = row.count() >= if data.is_empty() { 4 } else { 2 } && 2 * row.count() > filled;
+        let fills_columns = separator != Separator::Space && filled >= 6 && (header.is_some() || !data.is_empty());
+        if (mostly_numbers || fills_columns && named_columns(&row)?.is_none()) && !is_total && !is_index {
             data.push(row);
         } else if data.is_empty() && filled > 0 && !is_index {
             match named_columns(&row)? {

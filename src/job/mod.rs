@@ -2,6 +2,7 @@
 
 mod advice;
 mod as_flame;
+mod delivery;
 mod engine;
 mod options;
 mod rendering;

@@ -1,14 +1,15 @@
-//! Renders a picture tile by tile, and hands its rows on in order.
+//! Draws a picture tile by tile, all at one density and one exposure.
 
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
+use super::delivery::Delivery;
 use super::schedule::Schedule;
 use super::tiling::Tiling;
 use super::{Engine, Options, Stage};
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::{Checkpoint, Position, Rows};
-use crate::film::{Light, Pixel, Survey};
+use crate::film::{Light, Survey};
 use crate::limits;
 use crate::plan::{Plan, Tile};
 use crate::random::derive;
@@ -18,8 +19,6 @@ use crate::render::{Renderer, Tally};
 
 /// Samples for each pixel, if the scene does not say.
 pub const DEFAULT_QUALITY: f64 = 250.0;
-/// Pixels that are developed and written at a time.
-const SLAB_PIXELS: usize = 1 << 20;
 /// Saves come soon at first, then ever less often, and never take more than a tenth of the time.
 const SAVE_INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(60)];
 /// A tiled picture of more cells than this is metered on strips that make up about this many.
@@ -114,19 +113,18 @@ impl<'a> Still<'a> {
                 Survey::default()
             });
         }
-        let (start, mut waiting) = (self.progress[0], Waiting::default());
+        let (start, mut delivery) = (self.progress[0], Delivery::new(self.stage, self.options, sink));
         for (index, &tile) in tiles.iter().enumerate() {
             self.progress = [index, index + 1].map(|done| start + (1.0 - start) * done as f64 / tiles.len() as f64);
-            // Rows that a failed GPU has already delivered are not delivered again.
-            let mut delivered = 0;
+            delivery.begin(tile);
             let tally = self.on_any_backend(|still| {
                 let mut drawn = still.draw(tile, Some(index))?;
                 if wanted.pixels {
                     let light = still.light(&mut drawn, metered)?;
-                    still.develop(&mut drawn, light, tile, &mut delivered, &mut waiting, sink)?;
+                    delivery.pixels(&mut *drawn.renderer, light)?;
                 }
                 if wanted.hits {
-                    still.count_hits(&mut drawn, tile, &mut waiting, sink)?;
+                    delivery.hits(&mut *drawn.renderer)?;
                 }
                 Ok(drawn.tally)
             })?;
@@ -260,78 +258,4 @@ impl<'a> Still<'a> {
             self.stage.flame_density(self.log_weight, self.samples as f64 * drawn.fullness),
         ))
     }
-
-    fn develop(
-        &self,
-        drawn: &mut Drawn,
-        light: Light,
-        tile: Tile,
-        delivered: &mut u32,
-        waiting: &mut Waiting,
-        sink: &mut dyn FnMut(Rows) -> Result<()>,
-    ) -> Result<()> {
-        let slab = SLAB_PIXELS * self.engine.pool.current_num_threads().div_ceil(4);
-        let rows = (slab as u32 / tile.size[0])
-            .max(16 * self.stage.darkroom.margin() / self.stage.darkroom.supersample)
-            .max(1);
-        while *delivered < tile.size[1] {
-            if self.options.stop.requests() > 1 {
-                return Err(Error::system("stopped before the picture was finished"));
-            }
-            let count = rows.min(tile.size[1] - *delivered);
-            waiting.slab.resize((count * tile.size[0]) as usize, [0.0; 4]);
-            drawn.renderer.develop(&self.stage.darkroom, light, *delivered, &mut waiting.slab)?;
-            if let Some(rows) = self.assemble(tile, *delivered, &waiting.slab, &mut waiting.pixels) {
-                sink(Rows::Pixels(rows))?;
-            }
-            *delivered += count;
-        }
-        Ok(())
-    }
-
-    fn count_hits(
-        &self,
-        drawn: &mut Drawn,
-        tile: Tile,
-        waiting: &mut Waiting,
-        sink: &mut dyn FnMut(Rows) -> Result<()>,
-    ) -> Result<()> {
-        let (histogram, mut hits) = (drawn.renderer.histogram()?, vec![0.0; tile.size[0] as usize]);
-        for row in 0..tile.size[1] {
-            histogram.pixel_hits(row, &mut hits);
-            if let Some(rows) = self.assemble(tile, row, &hits, &mut waiting.hits) {
-                sink(Rows::Hits(rows))?;
-            }
-        }
-        Ok(())
-    }
-
-    /// Takes rows of `tile` from `first` on, and returns the picture's rows that they complete.
-    fn assemble<'r, T: Copy + Default>(
-        &self,
-        tile: Tile,
-        first: u32,
-        rows: &'r [T],
-        band: &'r mut Vec<T>,
-    ) -> Option<&'r [T]> {
-        let ([left, width, full], first) =
-            ([tile.origin[0], tile.size[0], self.tiling.picture[0]].map(|x| x as usize), first as usize);
-        if width == full {
-            return Some(rows);
-        }
-        band.resize(full * tile.size[1] as usize, T::default());
-        let band = &mut band[first * full..][..rows.len() / width * full];
-        band.chunks_mut(full)
-            .zip(rows.chunks(width))
-            .for_each(|(line, part)| line[left..left + width].copy_from_slice(part));
-        (left + width == full).then_some(band)
-    }
-}
-
-/// Buffers that are kept from tile to tile. A row of tiles waits in `pixels` and `hits` for its last one.
-#[derive(Default)]
-struct Waiting {
-    slab: Vec<Pixel>,
-    pixels: Vec<Pixel>,
-    hits: Vec<f64>,
 }

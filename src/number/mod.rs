@@ -27,7 +27,12 @@ impl Number {
         let decimal = text.bytes().all(|byte| byte.is_ascii_digit() || b"+-.eE".contains(&byte));
         let value = match text.parse::<f64>() {
             Ok(value) if decimal && value.is_normal() => value,
-            Ok(_) if decimal && text.bytes().all(|byte| b"+-.0".contains(&byte)) => return Ok(0.0.into()),
+            Ok(_)
+                if decimal
+                    && text.bytes().take_while(|byte| !b"eE".contains(byte)).all(|byte| b"+-.0".contains(&byte)) =>
+            {
+                return Ok(0.0.into());
+            }
             Ok(_) if !decimal => return Err(Error::input(format!("`{}` is not a finite number", excerpt(text)))),
             _ => real::to_f64(&expression::evaluate(text, WORKING_BITS)?),
         };

@@ -5,12 +5,12 @@ use std::collections::BinaryHeap;
 use super::piece::{Overlap, Piece, Ranked, Splitter, Window, log_sum};
 
 /// Refining stops once pieces that cross the window's edge hold less than this share of the weight.
-const CROSSING_SHARE: f64 = 0.15;
+const CROSSING_SHARE: f64 = 0.25;
 /// Words tried for one window. Any complete set of words is exact, so stopping early only wastes samples.
 const MOST_WORDS: usize = 250_000;
 const MOST_PIECES: usize = 60_000;
 /// A piece with less of the weight than this has too few samples to gain from staying in cache.
-const LIGHTEST_WORTH_SPLITTING: f64 = 1.0 / 2048.0;
+const LIGHTEST_WORTH_SPLITTING: f64 = 1.0 / 1024.0;
 
 pub struct Goal {
     pub window: Window,

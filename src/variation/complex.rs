@@ -2,6 +2,7 @@
 
 use std::f64::consts::{FRAC_2_PI, FRAC_PI_2, PI, TAU};
 
+use super::site::unless_zero;
 use super::{Point, Site, Variation as V};
 use crate::formula::Num;
 
@@ -64,7 +65,7 @@ pub static ALL: &[V] = &[
     V::new("cpow", "One of the roots of a complex power.", |s| {
         let [re, im, root] = s.parameters();
         let [log_radius, angle] = product([re / root, im / root], [0.5 * s.r2().ln(), s.angle()]);
-        s.polar(log_radius.exp(), angle + (root * s.random()).floor() * (TAU / root))
+        s.polar(unless_zero(root, log_radius.exp()), angle + (root * s.random()).floor() * (TAU / root))
     })
     .with(&[("r", 1.0), ("i", 0.0), ("power", 1.0)]),
     V::new("escher", "The complex power behind Escher's Print Gallery.", |s| {

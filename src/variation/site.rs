@@ -105,3 +105,8 @@ impl<'t> Point<'t> {
         Self { z, ..self }
     }
 }
+
+/// A root of order zero loses the walker. That is said outright, since the GPU has no NaN to say it with.
+pub(super) fn unless_zero<'t>(order: Num<'t>, radius: Num<'t>) -> Num<'t> {
+    order.abs().above(0.0).pick(radius, 1e25)
+}

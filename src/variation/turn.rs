@@ -2,7 +2,7 @@
 
 use std::f64::consts::{PI, TAU};
 
-use super::site::EPSILON;
+use super::site::{EPSILON, unless_zero};
 use super::{Point, Site, Variation as V};
 use crate::formula::Num;
 
@@ -141,5 +141,5 @@ pub(super) fn branch<'t>(s: &Site<'t>, power: Num<'t>) -> Num<'t> {
 }
 
 fn root_radius<'t>(s: &Site<'t>, power: Num<'t>, distance: Num<'t>) -> Num<'t> {
-    s.r2().pow(0.5 * distance / power)
+    unless_zero(power, s.r2().pow(0.5 * distance / power))
 }

@@ -127,24 +127,27 @@ impl<'a, S: Simd> Flock<'a, S> {
             counts: vec![0; game.choice.columns()],
             stream,
         };
-        (0..walkers).for_each(|walker| flock.restart(walker));
+        (0..walkers).for_each(|walker| flock.restart(walker, true));
         flock
     }
 
-    /// Anywhere in the square of ±1, with any tint. An affine system's walkers start at its middle.
-    fn restart(&mut self, walker: usize) {
+    /// Anywhere in the square of ±1, or at its middle for an affine system. Only a `newborn` gets a new tint, as in flam3.
+    fn restart(&mut self, walker: usize, newborn: bool) {
         let channels = self.plan.game.channels;
-        let reach = if self.plan.may_blow_up { 1.0 } else { 0.0 };
         for channel in 0..channels.carried() {
-            let (chance, within) = (self.stream.unit() as f32, channel % channels.per_point());
-            let value = if within >= channels.coordinates {
-                chance
-            } else if within < 2 {
-                reach * (2.0 * chance - 1.0)
-            } else {
-                0.0
+            let (chance, value) =
+                (self.stream.unit() as f32, &mut self.memory.array(self.kernel.arrays.moved + channel)[walker]);
+            *value = match channel % channels.per_point() {
+                within if within >= channels.coordinates => {
+                    if newborn || !value.is_finite() {
+                        chance
+                    } else {
+                        *value
+                    }
+                }
+                0 | 1 if self.plan.may_blow_up => 2.0 * chance - 1.0,
+                _ => 0.0,
             };
-            self.memory.array(self.kernel.arrays.moved + channel)[walker] = value;
         }
     }
 
@@ -209,7 +212,7 @@ impl<'a, S: Simd> Flock<'a, S> {
             let mut lost = (!sound).to_bitmask();
             while lost != 0 {
                 let walker = start + lost.trailing_zeros() as usize;
-                self.restart(walker);
+                self.restart(walker, false);
                 self.waits[walker] = self.plan.rewarm + 1;
                 self.waiting += 1;
                 lost &= lost - 1;

@@ -109,20 +109,20 @@ fn walker_functions(plan: &Plan) -> String {
     let (channels, stride) = (plan.game.channels, plan.pieces.stride);
     let carried = channels.carried();
     let start = |channel: usize| match channel % channels.per_point() {
-        within if within >= channels.coordinates => "random_unit()",
-        0 | 1 if plan.may_blow_up => "2.0 * random_unit() - 1.0",
-        _ => "0.0",
+        within if within >= channels.coordinates => format!("if newborn {{ v{channel} = random_unit(); }}"),
+        0 | 1 if plan.may_blow_up => format!("v{channel} = 2.0 * random_unit() - 1.0;"),
+        _ => format!("v{channel} = 0.0;"),
     };
     let sound =
         (0..channels.coordinates).map(|axis| format!("is_below(abs(v{axis}), {LOST_BEYOND:e})")).collect::<Vec<_>>();
     format!(
-        "{}{}fn load_walker(at: u32) {{\n{}}}\nfn save_walker(at: u32) {{\n{}}}\nfn restart() {{\n{}}}\n\
+        "{}{}fn load_walker(at: u32) {{\n{}}}\nfn save_walker(at: u32) {{\n{}}}\nfn restart(newborn: bool) {{\n{}}}\n\
          fn is_sound() -> bool {{\nreturn {};\n}}\nfn load_piece(piece: u32) {{\n{}}}\n",
         lines(carried + 1, |at| format!("var<private> v{at}: f32;")),
         lines(stride, |at| format!("var<private> p{at}: f32;")),
         lines(carried, |at| format!("v{at} = bitcast<f32>(walkers[at + {at}u * job.walker_count]);")),
         lines(carried, |at| format!("walkers[at + {at}u * job.walker_count] = bitcast<u32>(v{at});")),
-        lines(carried, |at| format!("v{at} = {};", start(at))),
+        lines(carried, start),
         sound.join(" & "),
         lines(stride, |at| format!("p{at} = table_number(job.piece_numbers + piece * {stride}u + {at}u);")),
     )

@@ -1,167 +1,27 @@
 //! The deterministic algorithm: the Hutchinson operator applied to a shape a number of times, as PNG or SVG.
 
+mod operator;
+mod shape;
+
 use std::fmt::Write;
 use std::path::Path;
 
 use nalgebra::{Matrix2, Vector2};
 use tiny_skia::{FillRule, FilterQuality, Paint, PathBuilder, Pixmap, PixmapPaint, Stroke, Transform};
 
+use self::operator::{Copy, MOST_COPIES, Operator, too_many};
+pub use self::shape::Shape;
 use super::{FileKind, Layout, PendingFile, PictureFile, Rows};
 use crate::analysis::{Chain, LinearSystem};
 use crate::error::{Error, Result};
-use crate::number::real;
-use crate::scene::{Center, Color, Scene};
+use crate::scene::{Color, Scene};
 
 /// About 20 MB of SVG, which is as much as a browser opens readily.
 const MOST_SVG_COPIES: usize = 200_000;
-const MOST_COPIES: usize = 8_000_000;
 const MOST_PIXELS: u64 = 100_000_000;
 const DEFAULT_SIZE: [u32; 2] = [1024, 1024];
 /// Pixels. In a PNG a copy this small is drawn as a dot, and its own copies are not followed.
 const DOT: f64 = 0.7;
-const MARGIN: f64 = 1.08;
-
-pub enum Shape {
-    Polygon(Vec<[f64; 2]>),
-    /// Fills the unit square.
-    Picture(Pixmap),
-}
-
-#[derive(Clone, Copy)]
-struct Copy {
-    matrix: Matrix2<f64>,
-    offset: Vector2<f64>,
-    state: usize,
-    depth: u32,
-    color: [f64; 3],
-}
-
-impl Shape {
-    pub fn square() -> Self {
-        Self::Polygon(vec![[0.0, 0.0], [1.0, 0.0], [1.0, 1.0], [0.0, 1.0]])
-    }
-
-    pub fn open_picture(path: &Path) -> Result<Self> {
-        let failed = |cause: &dyn std::fmt::Display| Error::io("read", path, cause);
-        let reader = || {
-            image::ImageReader::open(path)
-                .and_then(|reader| reader.with_guessed_format())
-                .map_err(|cause| failed(&cause))
-        };
-        let (width, height) = reader()?.into_dimensions().map_err(|cause| failed(&cause))?;
-        if u64::from(width) * u64::from(height) > MOST_PIXELS {
-            return Err(failed(&"it is past the limit of 100 megapixels"));
-        }
-        let mut bytes = reader()?.decode().map_err(|cause| failed(&cause))?.into_rgba8().into_raw();
-        for pixel in bytes.as_chunks_mut::<4>().0 {
-            *pixel = std::array::from_fn(|at| {
-                if at == 3 { pixel[3] } else { (u16::from(pixel[at]) * u16::from(pixel[3]) / 255) as u8 }
-            });
-        }
-        tiny_skia::IntSize::from_wh(width, height)
-            .and_then(|size| Pixmap::from_vec(bytes, size))
-            .map(Self::Picture)
-            .ok_or_else(|| failed(&"it is empty"))
-    }
-
-    fn corners(&self) -> Vec<Vector2<f64>> {
-        match self {
-            Self::Polygon(corners) => corners.iter().map(|&corner| corner.into()).collect(),
-            Self::Picture(_) => Self::square().corners(),
-        }
-    }
-}
-
-impl Copy {
-    fn apply(&self, point: &Vector2<f64>) -> Vector2<f64> {
-        self.matrix * point + self.offset
-    }
-}
-
-struct Operator<'a> {
-    scene: &'a Scene,
-    linear: LinearSystem,
-    level: u32,
-}
-
-impl Operator<'_> {
-    /// Visits every word of the level's length after `view`, or a shorter one that shrinks below `least`.
-    fn walk(&self, view: (Matrix2<f64>, Vector2<f64>), least: f64, most: usize, mut visit: impl FnMut(&Copy)) -> bool {
-        let shown = (0..self.linear.chain.states()).filter(|&state| self.linear.chain.shown[state] > 0.0);
-        let color = self.scene.palette.at(0.5).rgb();
-        let (mut open, mut count) =
-            (shown.map(|state| Copy { matrix: view.0, offset: view.1, state, depth: 0, color }).collect::<Vec<_>>(), 0);
-        while let Some(copy) = open.pop() {
-            if copy.depth == self.level || copy.matrix.norm() < least {
-                count += 1;
-                if count > most {
-                    return false;
-                }
-                visit(&copy);
-                continue;
-            }
-            open.extend(self.linear.chain.edges[copy.state].iter().map(|edge| {
-                let (map, own) = (&self.linear.maps[edge.map], self.scene.map_color(edge.map).rgb());
-                let matrix = Matrix2::from_fn(|row, column| {
-                    map.matrix.get((row, column)).copied().unwrap_or(if row == column {
-                        map.matrix[0].abs()
-                    } else {
-                        0.0
-                    })
-                });
-                let offset = Vector2::from_fn(|row, _| map.offset.get(row).copied().unwrap_or(0.0));
-                // The outermost map counts most, as in the chaos game's blend.
-                let color = std::array::from_fn(|at| {
-                    copy.color[at] + (own[at] - copy.color[at]) / (2f64.powi(copy.depth as i32 + 1) - 1.0)
-                });
-                Copy {
-                    matrix: copy.matrix * matrix,
-                    offset: copy.apply(&offset),
-                    state: edge.from,
-                    depth: copy.depth + 1,
-                    color,
-                }
-            }));
-        }
-        true
-    }
-
-    /// From the plane to pixels. What the scene's view leaves open is fitted to the copies.
-    fn view(&self, corners: &[Vector2<f64>], size: Vector2<f64>) -> Result<(Matrix2<f64>, Vector2<f64>)> {
-        let view = &self.scene.view;
-        let turn = Matrix2::new(1.0, 0.0, 0.0, if view.y_down { 1.0 } else { -1.0 })
-            * nalgebra::Rotation2::new(view.rotate.to_radians());
-        let (mut low, mut high) = (Vector2::repeat(f64::MAX), Vector2::repeat(f64::MIN));
-        let mut include = |copy: &Copy| {
-            corners
-                .iter()
-                .for_each(|corner| (low, high) = (low.inf(&copy.apply(corner)), high.sup(&copy.apply(corner))))
-        };
-        if !self.walk((turn, Vector2::zeros()), 3e-3, MOST_COPIES, &mut include) {
-            return Err(too_many("a picture", MOST_COPIES));
-        }
-        let center = match &view.center {
-            None => 0.5 * (low + high),
-            Some(Center::Point([x, y])) => turn * Vector2::new(x.value(), y.value()),
-            Some(Center::Address(address)) => {
-                let point = crate::analysis::precise_point(self.scene, address, 64)?;
-                turn * Vector2::from_fn(|row, _| point.get(row).map_or(0.0, real::to_f64))
-            }
-        };
-        let fitted = MARGIN * (high.y - low.y).max((high.x - low.x) * size.y / size.x);
-        let scale = size.y
-            / view.span.as_ref().map_or(fitted, |span| span.value())
-            / view.shrink.as_ref().map_or(1.0, |shrink| shrink.value());
-        if !(1e-30..1e12).contains(&scale) {
-            return Err(Error::usage("at this level the view is too deep or too wide to draw"));
-        }
-        Ok((turn * scale, 0.5 * size - center * scale))
-    }
-}
-
-fn too_many(what: &str, most: usize) -> Error {
-    Error::usage(format!("this level has more than {most} copies, too many for {what}; lower --level"))
-}
 
 /// Returns the number of copies drawn.
 pub fn export_level(scene: &Scene, level: u32, shape: &Shape, path: &Path) -> Result<usize> {

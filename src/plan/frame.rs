@@ -60,6 +60,7 @@ impl Frame {
     }
 
     /// The frame about the point `step` away, in picture heights right and down, with its span times `factor`.
+    #[cfg(feature = "viewer")]
     pub fn moved(&self, system: &System, step: [f64; 2], factor: f64) -> Self {
         let span = &self.span * real::from_f64(factor, GUARD_BITS);
         let (bits, step) = (bits_for(system, &span), self.turn.transpose() * Vector2::from(step));

@@ -23,6 +23,7 @@ pub struct Projection {
     pub shade: [f64; 2],
     pub depth_blur: f64,
     /// The camera with every default filled in.
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window orbits"))]
     pub camera: Camera,
 }
 

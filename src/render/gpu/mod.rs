@@ -13,7 +13,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 pub use cells::Cells;
-pub use device::{Access, Gpu};
+#[cfg(any(test, feature = "viewer"))]
+pub use device::Access;
+pub use device::Gpu;
 
 use self::develop::{Developer, Target};
 use self::walk::Walk;

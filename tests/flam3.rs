@@ -21,6 +21,7 @@ fn by_flam3(folder: &Folder, settings: &[(&str, &str)]) -> Grid {
         ("verbose", "0"),
         ("nthreads", "1"),
     ]);
+    command.env("isaac_seed", "fixed");
     let output =
         command.envs(settings.iter().copied()).output().expect("flam3-render is needed; tests/run installs it");
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));

@@ -6,7 +6,7 @@
 pub const MULTIPLIER: u32 = 747_796_405;
 pub const OUTPUT_MULTIPLIER: u32 = 277_803_737;
 /// The increment that turns one step of the generator into a hash.
-pub const HASH_INCREMENT: u32 = 2_891_336_453;
+const HASH_INCREMENT: u32 = 2_891_336_453;
 
 /// PCG's output permutation.
 pub fn permute(state: u32) -> u32 {

@@ -39,6 +39,12 @@ impl Copies {
         (system.chain.states() == 1 && system.contraction() < 1.0).then_some(Self { indices, maps, to_scene })
     }
 
+    /// [`Self::new`], for a caller that does not have the bounds already.
+    pub fn of(system: &LinearSystem) -> Option<Self> {
+        let balls = (system.chain.states() == 1).then(|| system.balls())??;
+        Self::new(system, &system.bounds(&balls, &[0]))
+    }
+
     fn near_pairs(&self) -> Vec<(usize, usize)> {
         let pairs = (0..self.maps.len()).flat_map(|second| (0..second).map(move |first| (first, second)));
         pairs.filter(|&(first, second)| !apart(&self.maps[first], &self.maps[second])).collect()

@@ -95,8 +95,7 @@ fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
 impl Scene {
     /// Whether the attractor is connected, if that can be proved either way. [`Scene::analyze`] gives the same.
     pub fn is_connected(&self) -> Option<bool> {
-        let linear = LinearSystem::new(self, &Chain::new(self)).filter(|linear| linear.chain.states() == 1)?;
-        Copies::new(&linear, &linear.bounds(&linear.balls()?, &[0]))?.is_connected()
+        Copies::of(&LinearSystem::new(self, &Chain::new(self))?)?.is_connected()
     }
 
     /// Works out the mathematics of the system.

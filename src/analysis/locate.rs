@@ -31,8 +31,7 @@ impl Scene {
         if point.len() != linear.dimension {
             return Err(Error::usage(format!("a point of this system has {} coordinates", linear.dimension)));
         }
-        let copies =
-            linear.balls().and_then(|balls| Copies::new(&linear, &linear.bounds(&balls, &[0]))).ok_or_else(unfit)?;
+        let copies = Copies::of(&linear).ok_or_else(unfit)?;
         let wanted = (DVector::from_column_slice(point) - &copies.to_scene.offset) / copies.to_scene.matrix[0];
         let (mut open, mut found, mut tried) =
             (vec![(Vec::new(), AffineMap::identity(linear.dimension))], Vec::new(), 0);

@@ -51,7 +51,7 @@ macro_rules! unary {
 }
 
 impl<'t> Num<'t> {
-    unary!(abs Abs, floor Floor, round Round, trunc Trunc, sqrt Sqrt, sin Sin, cos Cos, exp Exp, ln Ln, hash Hash);
+    unary!(abs Abs, floor Floor, round Round, trunc Trunc, sqrt Sqrt, sin Sin, cos Cos, exp Exp, ln Ln);
 
     fn binary(self, op: Op, other: impl Operand<'t>) -> Self {
         self.tape.apply(op, &[self.id, other.on(self.tape).id])

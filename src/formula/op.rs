@@ -24,8 +24,6 @@ pub enum Op {
     Atan2,
     /// c if a < b, else d.
     IfLess,
-    /// A number in [0, 1) that depends only on the whole number a.
-    Hash,
     /// Entry a of the program's table, or its last.
     Lookup,
     /// A fresh uniform number in [0, 1).
@@ -37,7 +35,7 @@ impl Op {
         match self {
             Op::Random => 0,
             Op::Abs | Op::Floor | Op::Round | Op::Trunc | Op::Sqrt | Op::Sin | Op::Cos | Op::Exp | Op::Ln => 1,
-            Op::Hash | Op::Lookup => 1,
+            Op::Lookup => 1,
             Op::Add | Op::Sub | Op::Mul | Op::Div | Op::Min | Op::Max | Op::Atan2 => 2,
             Op::MulAdd => 3,
             Op::IfLess => 4,
@@ -66,7 +64,6 @@ impl Op {
             Op::Atan2 => a.atan2(b),
             Op::IfLess if a < b => c,
             Op::IfLess => d,
-            Op::Hash => crate::random::unit(crate::random::hash(a as i32 as u32)),
             Op::Lookup => table[(a as usize).min(table.len() - 1)].into(),
             Op::Random => random(),
         }

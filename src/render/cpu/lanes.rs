@@ -2,7 +2,7 @@
 
 use fearless_simd::{f32x16, i32x16, prelude::*, u32x16};
 
-use crate::random::{HASH_INCREMENT, MULTIPLIER, OUTPUT_MULTIPLIER, Stream};
+use crate::random::{MULTIPLIER, OUTPUT_MULTIPLIER, Stream};
 
 pub const LANES: usize = 16;
 
@@ -49,12 +49,6 @@ fn permute<S: Simd>(state: u32x16<S>) -> u32x16<S> {
 #[inline(always)]
 fn unit<S: Simd>(bits: u32x16<S>) -> f32x16<S> {
     (bits >> 8).cast_signed().to_float::<f32x16<S>>() * (1.0 / (1 << 24) as f32)
-}
-
-/// A number in [0, 1) that depends only on the whole number `value`.
-#[inline(always)]
-pub fn hash<S: Simd>(value: f32x16<S>) -> f32x16<S> {
-    unit(permute(whole(value) * MULTIPLIER + HASH_INCREMENT))
 }
 
 /// Truncated. Going through signed integers is faster below AVX-512.

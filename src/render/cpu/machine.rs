@@ -5,7 +5,7 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::lanes::{LANES, Streams, hash, lookup, whole};
+use super::lanes::{LANES, Streams, lookup, whole};
 use super::math;
 use crate::formula::{Op, Program, Source};
 
@@ -224,7 +224,6 @@ impl Routine {
                     Some(Op::Ln) => each!(a 0 => math::ln(a)),
                     Some(Op::Atan2) => each!(a 0, b 1 => math::atan2(a, b)),
                     Some(Op::IfLess) => each!(a 0, b 1, c 2, d 3 => a.simd_lt(b).select(c, d)),
-                    Some(Op::Hash) => each!(a 0 => hash(a)),
                     Some(Op::Lookup) => each!(a 0 => f32x16::from_bits(lookup(&self.table, whole(a)))),
                     Some(Op::Random) => each!(=> streams.unit()),
                 }

@@ -37,7 +37,6 @@ pub fn print(
             Op::Ln => format!("logarithm({a})"),
             Op::Atan2 => format!("angle_of({a}, {b})"),
             Op::IfLess => format!("select({d}, {c}, {a} < {b})"),
-            Op::Hash => format!("unit(hash(bitcast<u32>(i32({a}))))"),
             Op::Lookup => format!("table_number({table} + u32(i32({a})))"),
             Op::Random => "random_unit()".into(),
         };

@@ -16,6 +16,8 @@ mod limits;
 
 mod error;
 
+mod stop;
+
 mod random;
 
 mod number;
@@ -49,5 +51,6 @@ pub use analysis::{Analysis, Certainty, Dimension, MapAnalysis, SpectrumPoint};
 pub use cli::run_command_line;
 pub use error::{Error, ErrorKind, Result};
 pub use format::SceneFile;
-pub use job::{Backend, Options, Progress, Rendering, Report, Stop, export, render};
+pub use job::{Backend, Options, Progress, Rendering, Report, export, render};
 pub use scene::Scene;
+pub use stop::Stop;

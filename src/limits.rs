@@ -12,6 +12,8 @@ pub const VARIATIONS_IN_MAP: usize = 256;
 pub const EXPRESSION_DEPTH: usize = 64;
 /// Pixels along one side of an image.
 pub const IMAGE_SIDE: u32 = 100_000;
+/// Pixels in a picture that is read, or drawn whole in memory.
+pub const PICTURE_PIXELS: u64 = 100_000_000;
 /// The smallest span is 10 to the minus this.
 pub const SPAN_DIGITS: u32 = 10_000;
 pub const SUPERSAMPLE: u32 = 16;

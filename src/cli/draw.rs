@@ -3,9 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use indicatif::{ProgressBar, ProgressStyle};
-
 use super::engine_args::EngineArgs;
+use super::progress::{Bar, stop_on_interrupt};
 use super::scene_args::{LookArgs, ViewArgs};
 use super::source::{Source, load_entry};
 use super::{console, values};
@@ -14,10 +13,6 @@ use crate::export::{FileKind, Shape, export_level};
 use crate::job::{Engine, Options, Report, export_with};
 use crate::number::short;
 use crate::scene::Scene;
-
-/// Shorter renders show no progress bar.
-const QUIET_TIME: Duration = Duration::from_millis(700);
-const BAR_STEPS: f64 = 10_000.0;
 
 #[derive(clap::Args)]
 pub struct Draw {
@@ -78,9 +73,7 @@ impl Draw {
             return Err(Error::usage("a checkpoint holds one scene, so it does not go with --entry all"));
         }
         let file = self.source.file()?;
-        let stop = options.stop.clone();
-        // Without a handler Ctrl-C merely ends the program, which is no reason to refuse the render.
-        let _ = ctrlc::set_handler(move || if stop.requests() < 2 { stop.request() } else { std::process::exit(130) });
+        stop_on_interrupt(&options.stop);
         let mut engine = None;
         super::batch::for_each_entry(&self.source, &file, path, |index, path| {
             let scene = self.adjust(load_entry(&file, index)?)?;
@@ -116,15 +109,11 @@ impl Draw {
     }
 
     fn export(&self, engine: &Engine, scene: &Scene, path: &Path, options: &Options) -> Result<()> {
-        let (started, bar) = (Instant::now(), progress_bar());
+        let (started, bar) = (Instant::now(), Bar::new());
         let shown = bar.clone();
-        let options = options.clone().on_progress(move |progress| {
-            if started.elapsed() > QUIET_TIME {
-                shown.set_position((progress.done * BAR_STEPS) as u64);
-            }
-        });
+        let options = options.clone().on_progress(move |progress| shown.show(progress.done, ""));
         let report = export_with(engine, scene, path, &options);
-        bar.finish_and_clear();
+        bar.clear();
         let report = report.map_err(|error| self.source.blame(error))?;
         report.warnings.iter().for_each(console::warn);
         if options.stop.requests() > 0 {
@@ -160,13 +149,6 @@ impl Draw {
     fn show(&self, _: &Options) -> Result<()> {
         Err(Error::usage("this fernlight was built without the window; pass --export FILE"))
     }
-}
-
-/// Draws nothing unless standard error is a terminal.
-fn progress_bar() -> ProgressBar {
-    let style = ProgressStyle::with_template("{bar:40.green} {percent:>3}%, {eta} left")
-        .unwrap_or_else(|_| ProgressStyle::default_bar());
-    ProgressBar::new(BAR_STEPS as u64).with_style(style)
 }
 
 fn summary(path: &Path, report: &Report, time: Duration) -> String {

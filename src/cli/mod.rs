@@ -8,6 +8,7 @@ mod draw;
 mod engine_args;
 mod info;
 mod list;
+mod progress;
 mod scene_args;
 mod source;
 mod values;

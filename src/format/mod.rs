@@ -5,6 +5,7 @@ mod families;
 mod flame;
 mod ifs;
 mod palette;
+mod picture;
 pub mod png;
 mod presets;
 mod rows;
@@ -18,6 +19,7 @@ use std::ops::Range;
 use std::path::Path;
 
 pub use palette::open_palette;
+pub use picture::open_picture;
 pub use presets::{PRESETS, is_preset};
 pub use write::TextFormat;
 

@@ -14,7 +14,7 @@ mod tiling;
 
 pub use as_flame::as_flame;
 pub use engine::Engine;
-pub use options::{Backend, Options, Progress, Stop};
+pub use options::{Backend, Options, Progress};
 #[cfg(test)]
 pub use rendering::render_with;
 pub use rendering::{Rendering, Report, export, export_with, render};

@@ -2,10 +2,10 @@
 
 use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicU32, Ordering};
 use std::time::Duration;
 
 use crate::render::cpu::VectorLevel;
+use crate::stop::Stop;
 
 /// Where the walkers run.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -26,21 +26,6 @@ pub enum Backend {
 pub struct Progress {
     /// From 0 to 1.
     pub done: f64,
-}
-
-/// Ends a render early, from another thread. Its clones share one signal.
-#[derive(Clone, Debug, Default)]
-pub struct Stop(Arc<AtomicU32>);
-
-impl Stop {
-    /// The first request finishes the picture with the samples drawn so far. A second one abandons it.
-    pub fn request(&self) {
-        self.0.fetch_add(1, Ordering::Relaxed);
-    }
-
-    pub(crate) fn requests(&self) -> u32 {
-        self.0.load(Ordering::Relaxed)
-    }
 }
 
 /// How to carry out a render.

@@ -18,7 +18,6 @@ use crate::scene::{Color, Scene};
 
 /// About 20 MB of SVG, which is as much as a browser opens readily.
 const MOST_SVG_COPIES: usize = 200_000;
-const MOST_PIXELS: u64 = 100_000_000;
 const DEFAULT_SIZE: [u32; 2] = [1024, 1024];
 /// Pixels. In a PNG a copy this small is drawn as a dot, and its own copies are not followed.
 const DOT: f64 = 0.7;
@@ -40,8 +39,9 @@ pub fn export_level(scene: &Scene, level: u32, shape: &Shape, path: &Path) -> Re
     if FileKind::of(path).ok() != Some(FileKind::Png) {
         return Err(Error::usage("--level writes .png or .svg"));
     }
-    let canvas =
-        (u64::from(size[0]) * u64::from(size[1]) <= MOST_PIXELS).then(|| Pixmap::new(size[0], size[1])).flatten();
+    let canvas = (u64::from(size[0]) * u64::from(size[1]) <= crate::limits::PICTURE_PIXELS)
+        .then(|| Pixmap::new(size[0], size[1]))
+        .flatten();
     let mut canvas = canvas.ok_or_else(|| Error::usage("--level draws up to 100 megapixels"))?;
     let mut file =
         PictureFile::create(path, FileKind::Png, Layout { size, alpha: !scene.tone.is_opaque(), sixteen_bits: false })?;

@@ -1,0 +1,47 @@
+//! Showing how far long work has come, and hearing Ctrl-C.
+
+use std::time::{Duration, Instant};
+
+use indicatif::{ProgressBar, ProgressStyle};
+
+use crate::stop::Stop;
+
+/// Shorter work shows no bar.
+const QUIET_TIME: Duration = Duration::from_millis(700);
+const STEPS: f64 = 10_000.0;
+
+/// Draws nothing unless standard error is a terminal.
+#[derive(Clone)]
+pub struct Bar {
+    bar: ProgressBar,
+    started: Instant,
+}
+
+impl Bar {
+    pub fn new() -> Self {
+        let style = ProgressStyle::with_template("{bar:40.green} {percent:>3}%, {eta} left  {msg}")
+            .unwrap_or_else(|_| ProgressStyle::default_bar());
+        Self { bar: ProgressBar::new(STEPS as u64).with_style(style), started: Instant::now() }
+    }
+
+    /// `done` runs from 0 to 1.
+    pub fn show(&self, done: f64, note: &str) {
+        if self.started.elapsed() > QUIET_TIME {
+            if self.bar.message() != note {
+                self.bar.set_message(note.to_owned());
+            }
+            self.bar.set_position((done * STEPS) as u64);
+        }
+    }
+
+    pub fn clear(&self) {
+        self.bar.finish_and_clear();
+    }
+}
+
+/// The first two interrupts go to `stop`, and a third ends the program.
+pub fn stop_on_interrupt(stop: &Stop) {
+    let stop = stop.clone();
+    // Without a handler Ctrl-C merely ends the program, which is no reason to refuse the work.
+    let _ = ctrlc::set_handler(move || if stop.requests() < 2 { stop.request() } else { std::process::exit(130) });
+}

@@ -7,7 +7,7 @@ use super::budget::Budget;
 use super::collage::{Board, Collage};
 use super::measure::{Score, score};
 use super::plane::PlaneMap;
-use super::polish::{MOST_CONTRACTION, polish};
+use super::polish::{Effort, MOST_CONTRACTION, polish};
 use super::shape::Shape;
 use super::symmetry::{symmetries, turn_copies};
 use super::target::Reading;
@@ -28,15 +28,17 @@ const CONTRACTIONS: [f64; 7] = [0.7, 0.9, 0.6, 0.8, 0.96, 0.7, 0.88];
 const HEIR_EVERY: u64 = 3;
 /// A collage is polished again once its cost is down to this share.
 const WORTH_POLISHING: f32 = 0.8;
-/// Steps of the polish at each scale: few for the many collages that are tried, more for a new best.
-const COARSE_STEPS: usize = 5;
-const FINE_STEPS: usize = 8;
-/// A system whose cost is within this factor of the least may still turn out best, once it has its weights.
+/// Little for the many collages that are tried, and more for a new best.
+const COARSE: Effort = Effort { points: 10, steps: 5 };
+const FINE: Effort = Effort { points: 50, steps: 6 };
+/// A system whose cost is within this factor of the best one's may still turn out best, once it has its weights.
 const CONTENDING: f64 = 1.02;
+/// What turned copies may add to the cost. They add more if the symmetry was not exact.
+const TURNING_ALLOWANCE: f64 = 0.02;
 /// Maps of finished chains that are remembered as guesses.
 const MOST_KNOWN: usize = 256;
-/// The merit that fitted weights are worth, which pixels do not show. Shades that cost more than this were no density.
-const FINISH_WORTH: f64 = 0.01;
+/// The merit of weights that follow the shades, which hit pixels do not show. Shades that cost more were no density.
+const SHADE_WORTH: f64 = 0.01;
 
 /// In the reading's pixels.
 #[derive(Clone)]
@@ -54,8 +56,8 @@ pub struct Hunt<'a> {
     chains: Vec<(Chain<'a>, f32)>,
     chains_begun: u64,
     known: Vec<PlaneMap>,
-    /// The least cost that a polished attractor has had on the coarse shape.
-    least_cost: f64,
+    /// What the best system cost after its coarse polish.
+    best_cost: f64,
     /// That of the user's start, which no result may fall under.
     least_f1: Option<f64>,
     symmetries: Vec<PlaneMap>,
@@ -71,7 +73,8 @@ impl<'a> Hunt<'a> {
         });
         let mut best = Candidate { score: score(reading, &ifs), ifs };
         if start.is_none() {
-            best.score.merit -= FINISH_WORTH;
+            // It should give way to any finished system with the same F1.
+            best.score.merit = best.score.merit.min(best.score.f1);
         }
         Self {
             reading,
@@ -81,7 +84,7 @@ impl<'a> Hunt<'a> {
             chains: Vec::new(),
             chains_begun: 0,
             known: Vec::new(),
-            least_cost: f64::INFINITY,
+            best_cost: f64::INFINITY,
             least_f1: start.map(|_| best.score.f1),
             symmetries: symmetries(board),
             best,
@@ -141,36 +144,50 @@ impl<'a> Hunt<'a> {
     /// Gives the cheapest of some polished systems its weights and its last digits, if it may be a new best.
     fn promote(&mut self, polished: Vec<(f64, Ifs)>, budget: &Budget) {
         let cheapest = polished.into_iter().min_by(|a, b| a.0.total_cmp(&b.0));
-        let Some((cost, mut ifs)) = cheapest.filter(|(cost, _)| *cost < CONTENDING * self.least_cost) else { return };
-        self.least_cost = self.least_cost.min(cost);
-        turn_copies(self.reading, self.board, &self.symmetries, &mut ifs.maps, self.least_f1.is_some());
-        let candidate = finish(self.reading, ifs.through(&self.reading.coarse.to_source), budget);
+        let Some((cost, ifs)) = cheapest.filter(|(cost, _)| *cost < CONTENDING * self.best_cost) else { return };
+        let ifs = self.best_turned(cost, ifs, budget).through(&self.reading.coarse.to_source);
+        let candidate = finish(self.reading, ifs, budget);
         if candidate.score.merit > self.best.score.merit
             && self.least_f1.is_none_or(|least| candidate.score.f1 >= least)
         {
-            self.best = candidate;
+            (self.best, self.best_cost) = (candidate, cost);
         }
+    }
+
+    /// `ifs` with its copies turned by the shape's symmetries, unless that spoils its attractor.
+    fn best_turned(&self, cost: f64, ifs: Ifs, budget: &Budget) -> Ifs {
+        let maps = turn_copies(self.reading, self.board, &self.symmetries, &ifs.maps, self.least_f1.is_some());
+        if maps == ifs.maps {
+            return ifs;
+        }
+        let mut collage = Collage::new(self.board, &maps);
+        collage.settle(self.board, &[2.0; 4], MOST_CONTRACTION);
+        let (turned_cost, turned) = polish_coarsely(&self.reading.coarse, Ifs::by_area(collage.maps), &[2.0], budget);
+        if turned_cost < cost + TURNING_ALLOWANCE { turned } else { ifs }
     }
 }
 
 /// `scales` are in cells of a shape that spans 256.
 fn polish_coarsely(shape: &Shape, ifs: Ifs, scales: &[f64], budget: &Budget) -> (f64, Ifs) {
     let scales: Vec<f64> = scales.iter().map(|scale| scale * shape.unit()).collect();
-    polish(shape, ifs, &scales, COARSE_STEPS, budget)
+    polish(shape, ifs, &scales, COARSE, budget)
 }
 
 fn finish(reading: &Reading, ifs: Ifs, budget: &Budget) -> Candidate {
     let fine = &reading.fine;
     let completed = |ifs: Ifs| {
-        let scales = [2.0 * fine.unit().max(1.0), 1.5];
-        let ifs = polish(fine, ifs.through(&fine.from_source), &scales, FINE_STEPS, budget).1.through(&fine.to_source);
+        // The last is below a pixel, so that the few misses that sampling leaves do not outweigh many slight ones.
+        let scales = [2.0 * fine.unit().max(1.0), 1.5, 0.4];
+        let ifs = polish(fine, ifs.through(&fine.from_source), &scales, FINE, budget).1.through(&fine.to_source);
         Candidate { score: score(reading, &ifs), ifs }
     };
-    let even = completed(weigh::evenly(reading, ifs, budget));
+    let evened = weigh::evenly(reading, ifs.clone(), budget);
+    // Where the maps fit badly, likelier weights can also light more of the background.
+    let even = completed(if score(reading, &evened).merit > score(reading, &ifs).merit { evened } else { ifs });
     if !reading.shaded {
         return even;
     }
     let mut shaded = completed(weigh::by_shade(reading, &even.ifs, budget));
-    shaded.score.merit += FINISH_WORTH;
+    shaded.score.merit += SHADE_WORTH;
     if shaded.score.merit > even.score.merit { shaded } else { even }
 }

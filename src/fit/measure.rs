@@ -34,9 +34,12 @@ fn draw(reading: &Reading, ifs: &Ifs) -> Walk {
 pub fn score(reading: &Reading, ifs: &Ifs) -> Score {
     let (ink, walk) = (&reading.mask, draw(reading, ifs));
     let (mut hit, mut outside) = (Mask::empty(ink.width, ink.height), 0.0);
+    let middle = Point::new(ink.width as f64, ink.height as f64) / 2.0;
     for point in walk.iter() {
         match ink.cell_at(point) {
             Some(cell) => hit.cells[ink.index(cell)] = true,
+            // A picture may be cut so close that a whole edge of the attractor is a hair outside it.
+            None if (point - middle).abs() <= middle.add_scalar(1.0) => {}
             None => outside += 1.0,
         }
     }

@@ -46,8 +46,9 @@ const DEFAULT_MAPS: usize = 4;
 const PERFECT_F1: f64 = 0.999;
 /// Of the time. The rest is for polishing the last finds.
 const SEARCHING_SHARE: f64 = 0.9;
-/// After this share of the work, only the reading of the picture that fits best is searched further.
+/// After this share of the work, a reading of the picture is given up if its merit is this far behind.
 const UNDECIDED_SHARE: f64 = 0.4;
+const HOPELESS: f64 = 0.05;
 const REPORT_EVERY: Duration = Duration::from_millis(200);
 
 #[derive(Default)]
@@ -103,14 +104,15 @@ pub fn fit(target: &Target, search: &Search, progress: &(dyn Fn(f64, &Fitted) + 
 
     let mut reported = Instant::now();
     for round in 1.. {
-        let leader = leader(&hunts);
+        let best = hunts[leader(&hunts)].best.score;
         // A first collage that happens to score well has not had its weights fitted.
-        if hunts[leader].best.score.f1 >= PERFECT_F1 && (round > 1 || search.start.is_some()) {
+        if best.f1 >= PERFECT_F1 && (round > 1 || search.start.is_some()) {
             break;
         }
-        let done = searching.used(round);
-        let active = if searching.used(round - 1) < UNDECIDED_SHARE { 0..hunts.len() } else { leader..leader + 1 };
-        hunts[active].iter_mut().for_each(|hunt| hunt.round(&searching, &budget, done >= 1.0));
+        let (done, undecided) = (searching.used(round), searching.used(round - 1) < UNDECIDED_SHARE);
+        for hunt in hunts.iter_mut().filter(|hunt| undecided || hunt.best.score.merit > best.merit - HOPELESS) {
+            hunt.round(&searching, &budget, done >= 1.0);
+        }
         if done >= 1.0 {
             break;
         }

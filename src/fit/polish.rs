@@ -11,8 +11,6 @@ use super::plane::Point;
 use super::shape::Shape;
 use super::walk::{Ifs, Walk};
 
-/// Points for each inked cell. Fewer are faster, but leave holes that pull the maps about.
-const POINTS_PER_CELL: usize = 10;
 const FEWEST_POINTS: usize = 20_000;
 const MOST_POINTS: usize = 1_500_000;
 /// Misses that a step is worked out from, for each map. More cost time and hardly change it.
@@ -22,6 +20,14 @@ const FADED: f64 = 0.02;
 /// Keeps the bound of the collage theorem finite and the attractor quick to draw.
 pub const MOST_CONTRACTION: f64 = 0.98;
 
+#[derive(Clone, Copy)]
+pub struct Effort {
+    /// For each inked cell. Fewer are faster, but leave holes at the edge that pull the attractor outwards.
+    pub points: usize,
+    /// At each scale.
+    pub steps: usize,
+}
+
 /// A system with its misses: the number of a point of the walk, and the step to it from where it should be.
 struct Trial {
     ifs: Ifs,
@@ -29,15 +35,15 @@ struct Trial {
     misses: Vec<(usize, Point)>,
 }
 
-/// Takes up to `steps` steps at each of `scales`, which are in cells. The cost that is left is at the last scale, for
-/// each inked cell.
-pub fn polish(shape: &Shape, ifs: Ifs, scales: &[f64], steps: usize, budget: &Budget) -> (f64, Ifs) {
-    let mut best = Trial::new(shape, ifs);
+/// Works at each of `scales`, which are in cells. The cost that is left is at the last scale, for each inked cell.
+pub fn polish(shape: &Shape, ifs: Ifs, scales: &[f64], effort: Effort, budget: &Budget) -> (f64, Ifs) {
+    let points = (effort.points * shape.cells.len()).clamp(FEWEST_POINTS, MOST_POINTS);
+    let mut best = Trial::new(shape, ifs, points);
     for &scale in scales {
         let mut damping = 0.01;
-        for _ in (0..steps).take_while(|_| !budget.is_up()) {
+        for _ in (0..effort.steps).take_while(|_| !budget.is_up()) {
             let Some(ifs) = best.stepped(shape, scale, damping) else { break };
-            let next = Trial::new(shape, ifs);
+            let next = Trial::new(shape, ifs, points);
             if next.cost(scale) < best.cost(scale) {
                 (best, damping) = (next, damping / 3.0);
             } else if damping < 0.1 {
@@ -51,8 +57,8 @@ pub fn polish(shape: &Shape, ifs: Ifs, scales: &[f64], steps: usize, budget: &Bu
 }
 
 impl Trial {
-    fn new(shape: &Shape, ifs: Ifs) -> Self {
-        let walk = ifs.walk((POINTS_PER_CELL * shape.cells.len()).clamp(FEWEST_POINTS, MOST_POINTS));
+    fn new(shape: &Shape, ifs: Ifs, points: usize) -> Self {
+        let walk = ifs.walk(points);
         // One point stands for each cell that is hit, so that a faint part counts as much as a dense one.
         let mut hit = Mask::empty(shape.mask.width, shape.mask.height);
         let mut last_points = vec![0; hit.cells.len()];

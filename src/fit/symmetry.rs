@@ -11,12 +11,10 @@ use super::target::Reading;
 
 /// Turns that are tried, each also mirrored. Descent finds a symmetry from half of this step away.
 const TURNS: usize = 48;
-/// The collage cost of a single copy that differs from the shape only by pixels' corners.
-const SYMMETRIC_COST: f32 = 0.06;
+/// The most collage cost of a single copy that differs from the shape only by the corners of stretched pixels.
+const SYMMETRIC_COST: f32 = 0.15;
 /// What being unturned is worth beside the correlation of shades: enough to decide only where those do not.
 const PLAIN_WORTH: f64 = 0.05;
-/// The turned copies are kept unless they cost this much more, as they do if the symmetry was not exact.
-const TURNING_ALLOWANCE: f32 = 0.01;
 
 /// The affine maps that take the shape onto itself, some of them more than once.
 pub fn symmetries(board: &Board) -> Vec<PlaneMap> {
@@ -33,7 +31,13 @@ pub fn symmetries(board: &Board) -> Vec<PlaneMap> {
 }
 
 /// `maps`, each after the best of `symmetries`. With `keep`, plain means as it is rather than unturned.
-pub fn turn_copies(reading: &Reading, board: &Board, symmetries: &[PlaneMap], maps: &mut Vec<PlaneMap>, keep: bool) {
+pub fn turn_copies(
+    reading: &Reading,
+    board: &Board,
+    symmetries: &[PlaneMap],
+    maps: &[PlaneMap],
+    keep: bool,
+) -> Vec<PlaneMap> {
     let best_turn = |map: &PlaneMap| {
         let worth = |symmetry: &PlaneMap| {
             let turned = map.after(symmetry);
@@ -47,10 +51,7 @@ pub fn turn_copies(reading: &Reading, board: &Board, symmetries: &[PlaneMap], ma
         };
         symmetries.iter().map(worth).filter(better).max_by(|a, b| a.0.total_cmp(&b.0)).map_or(*map, |best| best.1)
     };
-    let turned: Vec<PlaneMap> = maps.iter().map(best_turn).collect();
-    if Collage::new(board, &turned).cost(board) < Collage::new(board, maps).cost(board) + TURNING_ALLOWANCE {
-        *maps = turned;
-    }
+    maps.iter().map(best_turn).collect()
 }
 
 /// 1 for a map that neither turns nor mirrors, and -1 for a half turn.

@@ -20,12 +20,12 @@ fn rounds(rounds: u64) -> Search {
     Search { maps: 3, rounds: Some(rounds), ..Search::default() }
 }
 
-fn fixed_points(scene: &Scene) -> Vec<Point> {
+fn maps_of(scene: &Scene) -> Vec<PlaneMap> {
     let plain = |(matrix, offset): (nalgebra::DMatrix<f64>, nalgebra::DVector<f64>)| PlaneMap {
         matrix: matrix.fixed_view::<2, 2>(0, 0).into(),
         offset: offset.fixed_rows::<2>(0).into(),
     };
-    scene.maps.iter().map(|map| plain(map.as_affine().unwrap()).fixed_point()).collect()
+    scene.maps.iter().map(|map| plain(map.as_affine().unwrap())).collect()
 }
 
 #[test]
@@ -70,9 +70,12 @@ fn the_figures_of_a_wrong_system_are_those_worked_out_by_hand() {
 #[test]
 fn the_maps_are_in_the_coordinates_of_the_frame() {
     let search = Search { frame: Some([1000.0, -30.0, 1008.0, -22.0]), ..rounds(4) };
-    let found = fixed_points(&fit(&gasket(), &search, &|_, _| {}).unwrap().scene);
-    for corner in [[1000.0, -22.0], [1008.0, -22.0], [1000.0, -30.0]] {
-        assert!(found.iter().any(|point| (point - Point::from(corner)).amax() < 0.1), "{corner:?} in {found:?}");
+    let maps = maps_of(&fit(&gasket(), &search, &|_, _| {}).unwrap().scene);
+    // However a copy is turned, its centroid is halfway from the whole one's to a corner.
+    let corners = [[1000.0, -22.0], [1008.0, -22.0], [1000.0, -30.0]].map(Point::from);
+    let centroid = corners.iter().sum::<Point>() / 3.0;
+    for expected in corners.map(|corner| (corner + centroid) / 2.0) {
+        assert!(maps.iter().any(|map| (map.apply(centroid) - expected).amax() < 0.05), "{expected} in {maps:?}");
     }
     let stretched = Search { frame: Some([0.0, 0.0, 2.0, 1.0]), ..rounds(1) };
     assert_eq!(fit(&gasket(), &stretched, &|_, _| {}).unwrap_err().kind(), ErrorKind::Usage);
@@ -85,7 +88,9 @@ fn a_frame_outranks_the_view_of_the_start() {
     let start = Some(Scene::from_toml(&text).unwrap());
     let fitted = fit(&gasket(), &Search { start, frame: Some([0.0, 0.0, 2.0, 2.0]), ..rounds(2) }, &|_, _| {}).unwrap();
     assert_eq!((fitted.scene.view.rotate, fitted.scene.view.span.as_ref().unwrap().value()), (0.0, 2.0));
-    for (found, corner) in fixed_points(&fitted.scene).iter().zip([[0.0, 0.0], [2.0, 2.0], [0.0, 2.0]]) {
+    for (found, corner) in
+        maps_of(&fitted.scene).iter().map(PlaneMap::fixed_point).zip([[0.0, 0.0], [2.0, 2.0], [0.0, 2.0]])
+    {
         assert!((found - Point::from(corner)).amax() < 0.03, "{found} for {corner:?}");
     }
 }

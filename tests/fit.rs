@@ -161,7 +161,9 @@ fn ink_is_told_from_any_background() {
     GrayImage::from_fn(160, 160, grain).save(folder.path("grain.png")).unwrap();
     let deep = |x: u32, y: u32| Luma([if inked(x, y) { 40u16 } else { 0 }]);
     image::ImageBuffer::from_fn(160, 160, deep).save(folder.path("deep.png")).unwrap();
-    for name in ["dark.jpg", "colour.png", "alpha.png", "grain.png", "deep.png"] {
+    let dusty = |x: u32, y: u32| Luma([if inked(x, y) || (x % 13, y % 13) == (5, 5) { 255u8 } else { 0 }]);
+    GrayImage::from_fn(160, 160, dusty).save(folder.path("dust.png")).unwrap();
+    for name in ["dark.jpg", "colour.png", "alpha.png", "grain.png", "deep.png", "dust.png"] {
         fit(&folder, &format!("{name} --rounds 6"));
         assert!(f1(&target, &result(&folder), 1) > 0.99, "{name}");
     }
@@ -172,6 +174,13 @@ fn ink_that_fills_the_rim_can_be_named() {
     let (folder, target) = drawn("carpet --center 0.5,0.5 --span 0.9999", "81x81");
     fit(&folder, "target.png --maps 8 --rounds 4 --ink light");
     assert!(f1(&target, &result(&folder), 0) > 0.9);
+}
+
+#[test]
+fn a_shape_one_pixel_thick_is_fitted() {
+    let (folder, target) = drawn("cantor", "300x41");
+    fit(&folder, "target.png --maps 2 --rounds 8");
+    assert!(f1(&target, &result(&folder), 1) > 0.99);
 }
 
 #[test]

@@ -59,7 +59,7 @@ impl Field {
         let half = |place: u16, axis: usize| u32::from(place.wrapping_sub(shape.origin[axis] as u16));
         let mut inertia = Matrix6::identity();
         for corner in [0, 3] {
-            inertia.fixed_view_mut::<2, 2>(corner, corner).copy_from(&(shape.spread * shape.spread));
+            inertia.fixed_view_mut::<2, 2>(corner, corner).copy_from(&shape.leverage());
         }
         Self {
             level: Level::new(),

@@ -3,6 +3,7 @@
 use image::DynamicImage;
 use rayon::prelude::*;
 
+use super::mask::Mask;
 use crate::error::{Error, Result};
 use crate::random::derive;
 
@@ -28,8 +29,8 @@ type Pixel = [f32; 4];
 
 /// How far each pixel is from the background, from 0 to 1.
 pub struct Contrast {
-    pub width: usize,
-    pub height: usize,
+    width: usize,
+    height: usize,
     pub shades: Vec<f32>,
 }
 
@@ -68,6 +69,14 @@ impl Contrast {
         let noise = NOISE_REACH * quantile(rim.filter(|&shade| shade <= split).collect(), 0.9);
         let faint = noise.clamp(1e-5, split);
         [faint, faint.max(FIRM_SHARE * split)]
+    }
+
+    pub fn above(&self, threshold: f32) -> Mask {
+        Mask {
+            width: self.width,
+            height: self.height,
+            cells: self.shades.iter().map(|&shade| shade > threshold).collect(),
+        }
     }
 
     /// The level that splits the shades into two classes with the most variance between them.

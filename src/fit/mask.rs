@@ -33,17 +33,17 @@ impl Mask {
         rows.flat_map(|(row, cells)| (0..cells.len()).filter(|&column| cells[column]).map(move |column| [column, row]))
     }
 
-    /// How many of the nine cells at and round `cell` are in the set.
-    pub fn count_around(&self, [column, row]: Cell) -> usize {
-        let columns = column.saturating_sub(1)..(column + 2).min(self.width);
-        let rows = row.saturating_sub(1)..(row + 2).min(self.height);
+    /// The members in the square that reaches `reach` cells to each side of `cell`.
+    pub fn count_around(&self, [column, row]: Cell, reach: usize) -> usize {
+        let columns = column.saturating_sub(reach)..(column + reach + 1).min(self.width);
+        let rows = row.saturating_sub(reach)..(row + reach + 1).min(self.height);
         rows.map(|row| self.cells[row * self.width..][columns.clone()].iter().filter(|&&set| set).count()).sum()
     }
 
     /// The harmonic mean of precision and recall, where a cell is right if the other set has one of the nine round it.
     pub fn f1(&self, other: &Self) -> f64 {
         let [own, others] = [(self, other), (other, self)].map(|(set, other)| {
-            let right = set.members().filter(|&cell| other.cells[other.index(cell)] || other.count_around(cell) > 0);
+            let right = set.members().filter(|&cell| other.cells[other.index(cell)] || other.count_around(cell, 1) > 0);
             right.count() as f64 / set.members().count().max(1) as f64
         });
         2.0 * own * others / (own + others).max(f64::MIN_POSITIVE)

@@ -53,7 +53,7 @@ const REPORT_EVERY: Duration = Duration::from_millis(200);
 
 #[derive(Default)]
 pub struct Search {
-    /// 0 takes as many as the start has, or else four. With more than the start has, the others are added after its own.
+    /// 0 takes as many as the start has, or else four. Any more are added after those of the start.
     pub maps: usize,
     pub time: Duration,
     /// A fixed amount of work in place of `time`. The result then depends on nothing but the picture and the search.

@@ -98,7 +98,7 @@ impl Trial {
         }
         // Damping is by how far a number moves its copy, so that a map with few misses is not flung away.
         let mean = (2..size).step_by(3).map(|row| curvature[(row, row)]).sum::<f64>() * 3.0 / size as f64;
-        let leverage = [shape.spread.column(0).norm_squared(), shape.spread.column(1).norm_squared(), 1.0];
+        let leverage = shape.leverage().diagonal().push(1.0);
         (0..size).for_each(|row| curvature[(row, row)] += damping * mean * leverage[row % 3]);
         let step = curvature.cholesky()?.solve(&slope) * -OVERSTEP;
         let maps = self.ifs.maps.iter().zip(step.as_slice().chunks(6));

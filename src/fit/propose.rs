@@ -19,6 +19,8 @@ const SURVIVAL: usize = 4;
 const HEATS: [(usize, usize, [f32; 2]); 3] = [(4, 6, [12.0, 5.0]), (8, 8, [5.0, 3.0]), (24, 6, [3.0, 2.0])];
 /// Guesses are ranked at this share of a heat's last scale, which favours those that fit closely somewhere.
 const RANKING_SHARE: f32 = 0.7;
+/// A guess that stretches by this much would have nothing left of it once it was made to contract.
+const WILD: f64 = 1.5;
 /// The moments of the open ink are taken from at most this many points.
 const MOMENT_POINTS: usize = 128;
 
@@ -65,7 +67,8 @@ impl Proposer<'_> {
             65..67 => self.known.choose(random).copied(),
             _ => None,
         };
-        guess.unwrap_or_else(|| self.anywhere(random))
+        // Turning the copy of a thin shape within its moments can stretch it without limit.
+        guess.filter(|map| map.contraction() < WILD).unwrap_or_else(|| self.anywhere(random))
     }
 
     /// A copy of a copy fits the shape too, and is easier to find. Dividing by a right map gives another.

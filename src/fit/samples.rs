@@ -26,8 +26,9 @@ pub fn spread_over(shape: &Shape, count: usize, random: &mut Pcg32) -> Vec<Point
     let cells = &shape.cells;
     let points: Vec<Point> = cells.iter().map(|&cell| shape.middle_of(cell)).collect();
     // A little chance keeps the points from falling into step with a regular pattern.
-    let favour =
-        |&cell| (if shape.mask.count_around(cell) < 8 { OUTLINE_FAVOUR } else { 1.0 }) * random.random_range(0.8..1.0);
+    let favour = |&cell| {
+        (if shape.mask.count_around(cell, 1) < 8 { OUTLINE_FAVOUR } else { 1.0 }) * random.random_range(0.8..1.0)
+    };
     let favours: Vec<f64> = cells.iter().map(favour).collect();
     let mut claims: Vec<f64> = favours.iter().map(|favour| favour * 1e9).collect();
     let mut chosen: Vec<Point> = Vec::with_capacity(count);

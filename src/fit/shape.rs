@@ -9,6 +9,8 @@ use super::plane::{PlaneMap, Point};
 
 /// Empty cells on each side, as a share of the longer side. Past them the nearest ink is only roughly known.
 const MARGIN: f64 = 0.08;
+/// Enough to steady the fit of a line, and too little to slow that of a fern.
+const FATTENING: f64 = 0.05;
 
 pub struct Shape {
     pub mask: Mask,
@@ -56,6 +58,13 @@ impl Shape {
     /// The length that the search's scales are multiples of: one cell if the ink spans 256, and never far below one.
     pub fn unit(&self) -> f64 {
         (self.side / 256.0).max(0.4)
+    }
+
+    /// How far a change of a map's matrix moves its copy, squared: the ink's covariance, fattened. What a map does
+    /// across a thin shape moves nothing, and would otherwise drift until it used up all the contraction allowed.
+    pub fn leverage(&self) -> Matrix2<f64> {
+        let covariance = self.spread * self.spread;
+        covariance + Matrix2::identity() * (FATTENING * covariance.trace())
     }
 
     pub fn middle_of(&self, cell: Cell) -> Point {

@@ -1,4 +1,4 @@
-//! A symmetric shape is tiled equally well by turned copies. This picks the turns that suit its shades, or the plainest.
+//! A symmetric shape is tiled equally well by turned copies. This picks those that suit its shades, or the plainest.
 
 use std::f64::consts::TAU;
 

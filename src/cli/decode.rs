@@ -1,0 +1,77 @@
+//! `fernlight decode`.
+
+use std::path::{Path, PathBuf};
+
+use super::console;
+use super::encode::{Threads, refuse_to_overwrite};
+use crate::codec::{Compressed, PictureFormat, Start};
+use crate::error::{Error, Result};
+use crate::format::open_picture;
+
+#[derive(clap::Args)]
+pub struct Decode {
+    /// A file that `fernlight encode` wrote
+    file: PathBuf,
+    /// A .png, .webp, .tif, .bmp, .jpg, .pgm or .ppm file
+    #[arg(long, short, value_name = "IMAGE")]
+    output: PathBuf,
+    /// Draw the attractor this many times as wide and as tall: a whole number
+    #[arg(long, value_name = "K", default_value_t = 1)]
+    scale: u32,
+    /// What iteration begins with: a grey level from 0 to 255, or any picture
+    #[arg(long, value_name = "LEVEL|IMAGE", default_value = "128")]
+    start: PathBuf,
+    /// Stop after this many iterations [default: when the picture no longer changes]
+    #[arg(long, value_name = "N")]
+    iterations: Option<usize>,
+    /// Also write the start and every iteration, numbered from 00 in place of {n}, as in step-{n}.png
+    #[arg(long, value_name = "PATTERN")]
+    each_iteration: Option<String>,
+    #[command(flatten)]
+    threads: Threads,
+}
+
+impl Decode {
+    pub fn run(&self) -> Result<()> {
+        let format = PictureFormat::of(&self.output)?;
+        refuse_to_overwrite(&self.file, &self.output)?;
+        let series = self.series()?;
+        self.threads.engine()?.pool.install(|| {
+            let compressed = Compressed::open(&self.file)?;
+            let (scale, start) = (compressed.scale(self.scale)?, self.start()?);
+            let (picture, iterations) = compressed.draw(scale, &start, self.iterations);
+            let (width, height, losses) = (picture.width(), picture.height(), format.losses(&picture));
+            if !losses.is_empty() {
+                console::warn(format_args!("{} cannot hold: {}", self.output.display(), losses.join("; ")));
+            }
+            if let Some((pattern, format)) = series {
+                // Each is drawn from the start again, since only the tiles being drawn are ever held at full precision.
+                for step in 0..=iterations {
+                    let path = PathBuf::from(pattern.replace("{n}", &format!("{step:02}")));
+                    refuse_to_overwrite(&self.file, &path)?;
+                    format.save(compressed.draw(scale, &start, Some(step)).0, &path)?;
+                }
+            }
+            format.save(picture, &self.output)?;
+            let (name, plural) =
+                (console::tidy(&self.output.to_string_lossy()), if iterations == 1 { "" } else { "s" });
+            console::print(format_args!("{name}: {width}x{height} after {iterations} iteration{plural}"))
+        })
+    }
+
+    fn series(&self) -> Result<Option<(&str, PictureFormat)>> {
+        let Some(pattern) = &self.each_iteration else { return Ok(None) };
+        if !pattern.contains("{n}") {
+            return Err(Error::usage("put {n} in the name after --each-iteration, so that each iteration gets a file"));
+        }
+        Ok(Some((pattern, PictureFormat::of(Path::new(pattern))?)))
+    }
+
+    fn start(&self) -> Result<Start> {
+        match self.start.to_str().and_then(|text| text.parse::<f64>().ok()) {
+            Some(level @ 0.0..=255.0) => Ok(Start::grey(level.round() as u8)),
+            Some(level) => Err(Error::usage(format!("--start takes a grey level from 0 to 255, not {level}"))),
+            None => open_picture(&self.start).map(Start::picture),
+        }
+    }
+}

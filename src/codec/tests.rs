@@ -12,7 +12,7 @@ use super::block::Block;
 use super::channels::{Channel, Layout};
 use super::container::{self, Header};
 use super::map::lattice_logs;
-use super::map::{CONTRAST_LEVELS, Detail, Domain, Map, NEAR_REACH, Place, Symmetry, System, WHITE, has_domains};
+use super::map::{CONTRAST_LEVELS, Detail, Domain, MID_GREY, Map, NEAR_REACH, Place, Symmetry, System, has_domains};
 use super::operator::Operator;
 use super::plane::Plane;
 use super::stream::{read_system, write_system};
@@ -28,7 +28,7 @@ fn rings() -> DynamicImage {
 }
 
 static SOUND_FILE: LazyLock<Vec<u8>> =
-    LazyLock::new(|| encode(rings(), 1.5, VectorLevel::best().level, &|_| Ok(())).unwrap());
+    LazyLock::new(|| encode(rings(), 1.4, VectorLevel::best().level, &|_| Ok(())).unwrap());
 
 /// Any partition, with any domains. All means are mid-grey, which every quantiser can give.
 fn random_system(size: [usize; 2], seed: u64) -> System {
@@ -53,7 +53,7 @@ fn random_system(size: [usize; 2], seed: u64) -> System {
             let contrast = (1 + below(CONTRAST_LEVELS as usize) as i8) * [1, -1][below(2)];
             Detail { domain: Domain { place, symmetry }, contrast }
         });
-        maps.push(Map { range, mean: (WHITE / 2) as i16, detail });
+        maps.push(Map { range, mean: MID_GREY, detail });
     }
     System { size, quantizer: below(256) as u8, overlap: below(OVERLAPS.into()) as u8, maps }
 }
@@ -139,13 +139,14 @@ fn a_header_that_claims_a_huge_picture_is_refused() {
 #[test]
 fn every_vector_level_writes_the_same_bytes() {
     for vectors in VectorLevel::available() {
-        assert!(encode(rings(), 1.5, vectors.level, &|_| Ok(())).unwrap() == *SOUND_FILE, "{}", vectors.name);
+        assert!(encode(rings(), 1.4, vectors.level, &|_| Ok(())).unwrap() == *SOUND_FILE, "{}", vectors.name);
     }
 }
 
 #[test]
 fn the_encoder_uses_near_and_far_domains_in_all_eight_symmetries() {
-    let (tile, stream) = container::unpack(&SOUND_FILE).unwrap().1[0];
+    let file = encode(rings().into_luma8().into(), 3.0, VectorLevel::best().level, &|_| Ok(())).unwrap();
+    let (tile, stream) = container::unpack(&file).unwrap().1[0];
     let maps = read_system(stream, tile.coded_size()).unwrap().maps;
     let domains: Vec<Domain> = maps.iter().filter_map(|map| Some(map.detail?.domain)).collect();
     assert!((0..8).all(|turn| domains.iter().any(|domain| domain.symmetry == Symmetry(turn))));

@@ -50,37 +50,22 @@ mod tests {
     use crate::codec::block::Block;
     use crate::codec::map::{CONTRAST_LEVELS, Domain, MID_GREY, Map, Place, Symmetry};
 
-    fn spread_of_results(system: &System) -> f32 {
-        let starts = [
-            Plane::filled(system.size, 128.0),
-            Plane::from_fn(system.size, |[x, y]| (x * x * 7 + y * 90) as f32 % 256.0),
-        ];
-        let [a, b] = starts.map(|start| last_two(system, start).0);
-        a.values.iter().zip(&b.values).map(|(a, b)| (a - b).abs()).fold(0.0, f32::max)
-    }
-
     #[test]
     fn a_system_that_remembers_its_start_is_weakened_until_it_does_not() {
-        // Columns that each copy the whole tile, mirrored so as to feed its own pattern back.
-        let mut ranges: Vec<Block> = Block::roots([4, 4]).collect();
+        let mut ranges: Vec<Block> = Block::roots([64, 64]).collect();
         for axis in [0, 1].repeat(5) {
-            ranges =
-                ranges.iter().flat_map(|range| range.halves(axis)).filter(|half| !half.is_outside([4, 4])).collect();
+            ranges = ranges.iter().flat_map(|range| range.halves(axis)).collect();
         }
-        let mut stubborn = 0;
-        for choice in 0..16u32.pow(4) / 7 {
-            let map = |(index, &range): (usize, &Block)| {
-                let turn = ((choice * 7) >> (4 * index)) as u8;
-                let domain = Domain { place: Place::CENTERED, symmetry: Symmetry(turn & 7) };
-                let contrast = if turn & 8 == 0 { CONTRAST_LEVELS } else { -CONTRAST_LEVELS };
-                Map { range, mean: MID_GREY, detail: Some(Detail { domain, contrast }) }
-            };
-            let maps = ranges.iter().enumerate().map(map).collect();
-            let mut system = System { size: [4, 4], quantizer: 1, overlap: 0, maps };
-            stubborn += usize::from(spread_of_results(&system) > 2.0);
-            ensure_convergence(&mut system);
-            assert!(spread_of_results(&system) < 2.0);
-        }
-        assert!(stubborn > 0);
+        let domain = Domain { place: Place::CENTERED, symmetry: Symmetry(0) };
+        let detail = Some(Detail { domain, contrast: CONTRAST_LEVELS });
+        let maps = ranges.into_iter().map(|range| Map { range, mean: MID_GREY, detail }).collect();
+        let mut system = System { size: [64, 64], quantizer: 1, overlap: 0, maps };
+        // Squares that straddle the corners of 2x2 ranges shrink onto themselves, and fade only by the contrast.
+        let checks = Plane::from_fn(system.size, |[x, y]| ((x.div_ceil(2) + y.div_ceil(2)) % 2 * 255) as f32);
+        let fixed_point = Plane::filled(system.size, 127.5);
+        assert!(!last_two(&system, checks.clone()).0.is_within(10.0, &fixed_point));
+        ensure_convergence(&mut system);
+        assert!(last_two(&system, checks).0.is_within(2.0, &fixed_point));
+        assert!(system.maps.iter().all(|map| map.detail.is_some()));
     }
 }

@@ -28,7 +28,7 @@ use crate::error::{Error, Result};
 /// A tile takes some 30 MB while it is encoded. More of them would keep more threads busy.
 const TILES_IN_BATCH: usize = 16;
 /// From this many bits a pixel, the colour that halving loses is worth its bits.
-const BPP_FOR_FULL_CHROMA: f64 = 2.0;
+const BPP_FOR_FULL_CHROMA: f64 = 1.5;
 
 /// A file of at most `bpp` bits for each pixel. `report` hears the share of the work that is done, and may end it.
 ///

@@ -66,11 +66,17 @@ impl Prices {
     #[inline]
     pub fn best_mean(&self, lambda: f32, scale: MeanScale, has_detail: bool, ideal: f32, weight: f32) -> (i16, f32) {
         let exact = scale.steps_to(ideal.clamp(0.0, 255.0));
-        let [inner, outer] = [exact as i32, exact as i32 + exact.signum() as i32].map(|steps| {
+        let priced = |steps: i32| {
             let mean = scale.mean_at(steps);
             let miss = f32::from(mean) / MEAN_UNITS as f32 - ideal;
             (mean, weight * miss * miss + lambda * self.of(|bill| scale.code(bill, has_detail, steps)))
-        });
-        if outer.1 < inner.1 { outer } else { inner }
+        };
+        let cheaper = |a: (i16, f32), b: (i16, f32)| if b.1 < a.1 { b } else { a };
+        let best = cheaper(priced(exact as i32), priced(exact as i32 + exact.signum() as i32));
+        // At the very lowest rates even the coarsest step is too fine, and some means are not worth giving at all.
+        if exact.abs() >= 1.0 && weight * (f32::from(scale.mean_at(0)) / MEAN_UNITS as f32 - ideal).powi(2) < best.1 {
+            return cheaper(best, priced(0));
+        }
+        best
     }
 }

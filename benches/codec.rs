@@ -40,14 +40,17 @@ fn bytes_in(path: &Path) -> f64 {
 
 /// Bytes and PSNR at each of JPEG's qualities, with optimised tables.
 fn jpeg_curve(bench: &Bench, picture: &DynamicImage) -> Vec<(f64, f64)> {
-    let source = if picture.color().has_color() { "source.ppm" } else { "source.pgm" };
-    picture.save(bench.path(source)).expect("room for a picture");
+    let kind = if picture.color().has_color() { "P6" } else { "P5" };
+    let header = format!("{kind} {} {} 255\n", picture.width(), picture.height());
+    std::fs::write(bench.path("source.pnm"), [header.as_bytes(), picture.as_bytes()].concat())
+        .expect("room for a picture");
     let run = |program: &str, arguments: &str| {
         let output = Command::new(program).args(arguments.split(' ')).current_dir(bench.path("")).output();
-        assert!(output.is_ok_and(|output| output.status.success()), "cannot run {program}, of libjpeg-turbo-progs");
+        let output = output.unwrap_or_else(|cause| panic!("cannot run {program}, of libjpeg-turbo-progs: {cause}"));
+        assert!(output.status.success(), "{program} failed: {}", String::from_utf8_lossy(&output.stderr));
     };
     let point = |quality| {
-        run("cjpeg", &format!("-optimize -baseline -quality {quality} -outfile rival.jpg {source}"));
+        run("cjpeg", &format!("-optimize -baseline -quality {quality} -outfile rival.jpg source.pnm"));
         run("djpeg", "-outfile rival.pnm rival.jpg");
         (bytes_in(&bench.path("rival.jpg")), psnr(picture, &bench.path("rival.pnm")))
     };

@@ -85,7 +85,8 @@ pub fn quality(bench: &Bench) {
                     .map_or("no file of this size | ".into(), |rival| format!("{rival:.2} | {:+.2}", own - rival));
                 let (bpp, milliseconds) = (8.0 * bytes / f64::from(width * height), 1e3 * decode);
                 println!(
-                    "| {name}, {kind} | {width}x{height} | {bpp:.3} | {own:.2} | {rival} | {encode:.2} s | {milliseconds:.0} ms |"
+                    "| {name}, {kind} | {width}x{height} | {bpp:.3} | {own:.2} | {rival} \
+                     | {encode:.2} s | {milliseconds:.0} ms |"
                 );
             }
         }

@@ -80,7 +80,8 @@ pub fn unpack(bytes: &[u8]) -> Result<(Header, Vec<TileStream<'_>>)> {
     }
     if let Some(version) = bytes.get(MAGIC.len()).filter(|&&version| version != VERSION) {
         return Err(Error::input(format!(
-            "the file has format version {version}, and this fernlight reads version {VERSION}; it is damaged, or needs a newer fernlight"
+            "the file has format version {version}, and this fernlight reads version {VERSION}; \
+             it is damaged, or needs a newer fernlight"
         )));
     }
     let too_short = || damaged("it ends within its header");

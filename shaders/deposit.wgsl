@@ -4,8 +4,23 @@
 @group(0) @binding(6) var<storage, read_write> red_green_carries: array<atomic<u32>>;
 @group(0) @binding(7) var<storage, read_write> blue_alpha_carries: array<atomic<u32>>;
 
-fn spread_bytes(color: u32, alpha: u32) -> vec2<u32> {
-    return vec2((color & 0xffu) | (color & 0xff00u) << 8u, color >> 16u | alpha << 16u);
+// What `weight` hits add to a cell's two words. What is too large for those goes straight into the carries.
+fn increment_of(cell: u32, color: u32, alpha: u32, weight: u32) -> vec2<u32> {
+    if !BY_WORDS {
+        return vec2((color & 0xffu) | (color & 0xff00u) << 8u, color >> 16u | alpha << 16u);
+    }
+    var sums = vec4(color & 0xffu, color >> 8u & 0xffu, color >> 16u, alpha) * weight;
+    // A carry is expected to have run on into the next sum of the same word.
+    sums.y += sums.x >> 16u;
+    sums.z += select(0u, sums.y >> 16u, WIDE_CELLS);
+    sums.w += sums.z >> 16u;
+    if any(sums > vec4(0xffffu)) {
+        atomicAdd(&red_green_carries[2u * cell], sums.x >> 16u);
+        atomicAdd(&red_green_carries[2u * cell + 1u], sums.y >> 16u);
+        atomicAdd(&blue_alpha_carries[2u * cell], sums.z >> 16u);
+        atomicAdd(&blue_alpha_carries[2u * cell + 1u], sums.w >> 16u);
+    }
+    return vec2((sums.x & 0xffffu) | sums.y << 16u, (sums.z & 0xffffu) | sums.w << 16u);
 }
 
 // Wraps are rare, so those of a run of samples are carried together: four bits for each sample, the latest lowest.
@@ -14,9 +29,13 @@ var<private> wraps: u32;
 var<private> later_cells: vec4<u32>;
 var<private> earlier_cells: vec4<u32>;
 
-// A sum grows by at most 256, so it has wrapped exactly when its top bit has fallen.
-fn wraps_of(before: vec2<u32>, after: vec2<u32>) -> u32 {
-    let fallen = before & ~after & vec2(0x80008000u);
+fn wraps_of(before: vec2<u32>, increment: vec2<u32>, after: vec2<u32>) -> u32 {
+    // One hit adds at most 256, so a sum has wrapped exactly when its top bit has fallen. Many need the full rule.
+    var fallen = before & ~after;
+    if BY_WORDS {
+        fallen |= increment & (before | ~after);
+    }
+    fallen &= vec2(0x80008000u);
     let bits = fallen.x >> 15u | fallen.y >> 13u;
     return (bits | bits >> 15u) & 15u;
 }

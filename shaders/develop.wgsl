@@ -29,8 +29,9 @@ struct Band {
     first_pixel: u32,
     // Where the tone curves start in the table, or 0 if there are none.
     grades: u32,
-    padding: u32,
-    more_padding: vec2<u32>,
+    // Words from one row of `packed` to the next.
+    packed_width: u32,
+    padding: vec2<u32>,
 }
 
 // Density estimation keeps the widest reach for each square of this many cells a side.
@@ -146,11 +147,10 @@ fn filter_columns(@builtin(global_invocation_id) at: vec3<u32>) {
         let straight = pixel.rgb / max(pixel.a, 1e-9);
         pixel = pixel.a * vec4(graded(0u, straight.r), graded(1u, straight.g), graded(2u, straight.b), 1.0);
     }
-    let here = at.y * band.pixel_size.x + at.x;
     if PACK {
         let bytes = vec4<u32>(clamp(pixel * 256.0, vec4(0.0), vec4(255.0)));
-        packed[band.first_pixel + here] = bytes.r | bytes.g << 8u | bytes.b << 16u | bytes.a << 24u;
+        packed[band.first_pixel + at.y * band.packed_width + at.x] = bytes.r | bytes.g << 8u | bytes.b << 16u | bytes.a << 24u;
     } else {
-        result[here] = pixel;
+        result[at.y * band.pixel_size.x + at.x] = pixel;
     }
 }

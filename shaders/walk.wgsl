@@ -1,19 +1,21 @@
 // The chaos game: one walker for each invocation. The functions that depend on the scene's structure are written by
-// src/render/gpu/compose.rs: load_walker, save_walker, restart, advance, is_sound, load_piece and project.
+// src/render/gpu/compose.rs: load_walker, save_walker, restart, choose_map, apply, is_sound, set_aside, come_back,
+// load_piece and project.
 
 struct Dispatch {
     key: vec2<u32>,
     // Steps count from the walker's birth, so the warm-up comes first.
     first_step: u32,
     end_step: u32,
-    warm_up: u32,
-    rewarm: u32,
-    // Every walker plots up to this step, and the first `last_walkers` of them plot one more.
+    // Every walker plots from this step up to `plot_until`, and the first `last_walkers` of them plot one more.
+    plot_from: u32,
     plot_until: u32,
     last_walkers: u32,
+    rewarm: u32,
     size: vec2<u32>,
     walker_count: u32,
-    padding: u32,
+    // Steps for which a walker keeps its piece. Dispatches start and end at whole blocks, and plotting starts at one.
+    block: u32,
     // Where each table starts. An alias table has its shift beside it.
     choice: vec2<u32>,
     first_state: vec2<u32>,
@@ -23,12 +25,12 @@ struct Dispatch {
     state_after: u32,
     map_numbers: u32,
     lookup: u32,
-    last_padding: u32,
+    // For each piece: where the maps of its word start and end, and its weight.
+    words: u32,
 }
 
 const NO_PIECE: u32 = 0xffffffffu;
-// Steps for which a walker keeps its piece, where pieces are few. A dispatch is a whole number of these.
-const BLOCK: u32 = 32u;
+const WORKGROUP: u32 = 64u;
 
 @group(0) @binding(0) var<uniform> job: Dispatch;
 @group(0) @binding(1) var<uniform> numbers: array<vec4<u32>, NUMBER_VECTORS>;
@@ -55,11 +57,17 @@ fn choose_piece(row: u32, word: u32) -> u32 {
     return tables[job.piece_slots + (row << (32u - job.piece_choice.y)) + choose(job.piece_choice, row, word)];
 }
 
-// Each walker has its own slice of the words, and covers it in steps of the golden ratio. So each piece gets nearly its
-// exact share, and a workgroup keeps to a few pieces, whose cells stay in its cache. The walkers are a power of two.
-fn piece_word(walker: u32, turn: u32) -> u32 {
-    let bits = firstTrailingBit(job.walker_count);
-    return (walker << (32u - bits)) + ((turn * 0x9e3779b9u + hash(walker)) >> bits) + job.key.x;
+// The steps to be plotted are laid end to end, workgroup by workgroup and within each block by block, and that row is
+// stretched over the range of a word from a random start. So each piece gets its exact share, and a workgroup stays on
+// one piece for as long as it can, with those cells in its cache.
+fn sweep_word(walker: u32, block: u32) -> u32 {
+    let steps = job.plot_until - job.plot_from;
+    let done = block - job.plot_from;
+    let first = walker & ~(WORKGROUP - 1u);
+    let longer = min(select(first, walker, steps - done < job.block), job.last_walkers);
+    let within = done * WORKGROUP + (walker - first) * min(job.block, steps - done) + longer;
+    let place = (f32(first) * f32(steps) + f32(within)) / (f32(job.walker_count) * f32(steps) + f32(job.last_walkers));
+    return u32(place * 4294967296.0) + hash(job.key.x + job.plot_from);
 }
 
 fn count(counter: u32, amount: u32) {
@@ -69,7 +77,7 @@ fn count(counter: u32, amount: u32) {
     }
 }
 
-@compute @workgroup_size(64)
+@compute @workgroup_size(WORKGROUP)
 fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
     let walker = invocation.x;
     // The hash is one to one, so no two walkers of a round share a state, and hardly any an increment.
@@ -88,22 +96,28 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
 
     let size = job.size;
     let limit = vec2<f32>(size);
-    let warm_up = job.warm_up;
+    let plot_from = job.plot_from;
+    let block_steps = job.block;
     let rewarm = job.rewarm;
-    let plotting_steps = job.plot_until + u32(walker < job.last_walkers) - warm_up;
+    let plotting_steps = job.plot_until + u32(walker < job.last_walkers) - plot_from;
     var hits = 0u;
     var samples = 0u;
     var lost = 0u;
     load_numbers();
-    for (var block = job.first_step; block < job.end_step; block += BLOCK) {
+    for (var block = job.first_step; block < job.end_step; block += block_steps) {
         var piece = 0u;
-        if !PIECE_EACH_STEP {
-            piece = choose_piece(0u, piece_word(walker, block / BLOCK));
+        var word = vec3(0u, 0u, 1u);
+        if !PIECES_BY_STATE {
+            piece = choose_piece(0u, sweep_word(walker, block));
             load_piece(piece);
         }
-        for (var run = block; run < block + BLOCK; run += RUN) {
+        if BY_WORDS && block >= plot_from {
+            let entry = job.words + 3u * piece;
+            word = vec3(tables[entry], tables[entry + 1u], tables[entry + 2u]);
+        }
+        for (var run = block; run < block + block_steps; run += RUN) {
             for (var step = run; step < run + RUN; step++) {
-                advance();
+                apply(choose_map());
                 if MAY_BLOW_UP {
                     wait = max(wait, 1u) - 1u;
                     if !is_sound() {
@@ -113,23 +127,30 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
                 }
                 if PIECES_BY_STATE {
                     piece = choose_piece(state, random_bits());
-                } else if PIECE_EACH_STEP {
-                    piece = choose_piece(0u, piece_word(walker, step));
-                }
-                if PIECE_EACH_STEP {
                     load_piece(select(piece, 0u, piece == NO_PIECE));
                 }
-                let due = step - warm_up < plotting_steps;
-                let live = due && wait == 0u && piece != NO_PIECE;
+                var sound = wait == 0u;
+                if BY_WORDS {
+                    set_aside();
+                    for (var at = word.x; at < word.y; at++) {
+                        apply(tables[at]);
+                        sound &= is_sound();
+                    }
+                }
                 let sample = project();
+                if BY_WORDS {
+                    come_back();
+                }
+                let due = step - plot_from < plotting_steps;
+                let live = due && sound && piece != NO_PIECE;
                 let hit = live && is_below(sample.x, limit.x) && is_below(sample.y, limit.y);
-                lost += u32(due && wait != 0u);
+                lost += u32(due && !sound);
                 samples += u32(live);
                 hits += u32(hit);
                 let cell = u32(i32(sample.y)) * size.x + u32(i32(sample.x));
                 var wrapped = 0u;
                 if hit {
-                    wrapped = deposit(cell, u32(i32(sample.z)), u32(i32(sample.w)));
+                    wrapped = deposit(cell, increment_of(cell, u32(i32(sample.z)), u32(i32(sample.w)), word.z));
                 }
                 note_wraps(cell, wrapped);
             }

@@ -18,6 +18,8 @@ mod error;
 
 mod stop;
 
+mod shard;
+
 mod random;
 
 mod number;
@@ -40,7 +42,15 @@ mod render;
 
 mod export;
 
+mod codec;
+
 mod job;
+
+mod fit;
+
+mod animate;
+
+mod breed;
 
 #[cfg(feature = "viewer")]
 mod viewer;

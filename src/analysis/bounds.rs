@@ -1,10 +1,11 @@
 //! Tight bounds of an affine attractor, by branch and bound on its support function.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
 use nalgebra::DVector;
 
 use super::LinearSystem;
+use crate::random::derive;
 
 /// Relative to the attractor's radius.
 const TOLERANCE: f64 = 1e-10;
@@ -28,12 +29,6 @@ impl Bounds {
         self.low.iter().zip(&self.high).map(|(low, high)| 0.5 * high - 0.5 * low).collect()
     }
 
-    pub fn union(mut self, other: &Self) -> Self {
-        self.low.iter_mut().zip(&other.low).for_each(|(own, &other)| *own = own.min(other));
-        self.high.iter_mut().zip(&other.high).for_each(|(own, &other)| *own = own.max(other));
-        self
-    }
-
     pub fn scaled(&self, factor: f64) -> Self {
         let side = |sign: f64| {
             self.center().iter().zip(self.half_sizes()).map(|(mid, half)| mid + sign * factor * half).collect()
@@ -51,18 +46,20 @@ pub struct Balls {
 impl LinearSystem {
     /// `None` unless every map in use contracts.
     pub fn balls(&self) -> Option<Balls> {
-        let contraction = Some(self.contraction()).filter(|&ratio| ratio < 1.0 - 1e-9)?;
+        let contractions: Vec<f64> = self.maps.iter().map(|map| map.contraction()).collect();
+        self.maps_in_use().into_iter().all(|map| contractions[map] < 1.0 - 1e-9).then_some(())?;
         let states = self.chain.states_in_use();
         let mut centers = vec![DVector::zeros(self.dimension); self.chain.states()];
         for &state in &states {
             centers[state] = self.some_point(state)?;
         }
         let edges = states.iter().flat_map(|&state| self.chain.edges[state].iter().map(move |edge| (state, edge)));
-        let stride = edges.map(|(state, edge)| {
+        // Each map takes the ball into itself.
+        let needed = edges.map(|(state, edge)| {
             let gap = self.maps[edge.map].apply(&centers[edge.from]) - &centers[state];
-            gap.iter().fold(0.0, |length: f64, &part| length.hypot(part))
+            gap.iter().fold(0.0, |length: f64, &part| length.hypot(part)) / (1.0 - contractions[edge.map])
         });
-        let radius = stride.fold(0.0, f64::max) / (1.0 - contraction);
+        let radius = needed.fold(0.0, f64::max);
         radius.is_finite().then_some(Balls { centers, radius })
     }
 
@@ -85,32 +82,33 @@ impl LinearSystem {
 
     /// The largest value of `direction` · x over the attractors of `states`.
     pub fn support(&self, balls: &Balls, states: &[usize], direction: &DVector<f64>) -> f64 {
-        // A word is known by what the direction sees of it: `pull` · x + `shift`, for x in the attractor of `state`.
+        // A word is known by what the direction sees of it: its pull · x + `shift`, for x in the attractor of `state`.
         struct Word {
             state: usize,
-            pull: DVector<f64>,
+            /// Where its pull starts among those of its level.
+            pull: usize,
             shift: f64,
             hope: f64,
         }
-        let (mut best, mut work) = (f64::NEG_INFINITY, 0);
+        let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
+        let (mut best, mut work, size) = (f64::NEG_INFINITY, 0, self.dimension);
         let slack = TOLERANCE * balls.radius * direction.norm();
-        let mut level: Vec<Word> = states
-            .iter()
-            .map(|&state| Word { state, pull: direction.clone(), shift: 0.0, hope: f64::INFINITY })
-            .collect();
-        let mut pull = direction.clone();
+        let mut level: Vec<Word> =
+            states.iter().map(|&state| Word { state, pull: 0, shift: 0.0, hope: f64::INFINITY }).collect();
+        let (mut pulls, mut next_pulls, mut next, mut seen) =
+            (direction.as_slice().to_vec(), Vec::new(), Vec::new(), HashSet::new());
         while !level.is_empty() && work < WORK {
-            let mut next = Vec::new();
-            for word in &level {
+            for word in level.drain(..) {
+                let own = &pulls[word.pull..][..size];
                 for edge in &self.chain.edges[word.state] {
-                    let map = &self.maps[edge.map];
-                    map.matrix.tr_mul_to(&word.pull, &mut pull);
-                    let shift = word.shift + word.pull.dot(&map.offset);
-                    let reached = shift + pull.dot(&balls.centers[edge.from]);
-                    let hope = reached + pull.norm() * balls.radius;
+                    let (map, start) = (&self.maps[edge.map], next_pulls.len());
+                    next_pulls.extend(map.matrix.as_slice().chunks_exact(size).map(|column| dot(own, column)));
+                    let (pull, shift) = (&next_pulls[start..], word.shift + dot(own, map.offset.as_slice()));
+                    let reached = shift + dot(pull, balls.centers[edge.from].as_slice());
+                    let hope = reached + dot(pull, pull).sqrt() * balls.radius;
                     best = best.max(reached);
                     if hope > best + slack {
-                        next.push(Word { state: edge.from, pull: pull.clone(), shift, hope });
+                        next.push(Word { state: edge.from, pull: start, shift, hope });
                     }
                 }
                 work += self.chain.edges[word.state].len();
@@ -118,12 +116,16 @@ impl LinearSystem {
             next.retain(|word| word.hope > best + slack);
             // Words along a straight edge tie. Of those with one pull, only the farthest matters.
             next.sort_by(|a, b| b.hope.total_cmp(&a.hope));
-            let mut seen = std::collections::HashSet::new();
-            let fingerprint =
-                |word: &Word| word.pull.iter().map(|part| (part + 0.0).to_bits() >> 10).collect::<Vec<_>>();
-            next.retain(|word| seen.insert((word.state, fingerprint(word))));
-            next.truncate(WIDEST_LEVEL.min(WORK / 32 / self.maps.len() + 1));
-            level = next;
+            let fingerprint = |word: &Word| {
+                next_pulls[word.pull..][..size]
+                    .iter()
+                    .fold(word.state as u64, |key, part| derive(key, (part + 0.0).to_bits() >> 10))
+            };
+            seen.clear();
+            let distinct = next.drain(..).filter(|word| seen.insert(fingerprint(word)));
+            level.extend(distinct.take(WIDEST_LEVEL.min(WORK / 32 / self.maps.len() + 1)));
+            std::mem::swap(&mut pulls, &mut next_pulls);
+            next_pulls.clear();
         }
         best
     }

@@ -93,6 +93,30 @@ impl Chain {
         Self { rows, after, shown: occupancy.clone(), occupancy, edges }
     }
 
+    /// The average of `value`(map, probability) over a long word.
+    pub fn average(&self, value: impl Fn(usize, f64) -> f64) -> f64 {
+        let mut shares = self.shown.clone();
+        for _ in 0..(20_000_000 / self.edges.iter().map(Vec::len).sum::<usize>()).min(20_000) {
+            let mut next: Vec<f64> = shares.iter().map(|share| 0.5 * share).collect();
+            for (edges, share) in self.edges.iter().zip(&shares) {
+                edges.iter().for_each(|edge| next[edge.from] += 0.5 * share * edge.probability);
+            }
+            shares = next;
+        }
+        let states = self.edges.iter().zip(&shares).filter(|(_, share)| **share > 1e-15);
+        let total: f64 = shares.iter().sum();
+        states
+            .flat_map(|(edges, share)| {
+                edges.iter().map(|edge| *share / total * edge.probability * value(edge.map, edge.probability))
+            })
+            .sum()
+    }
+
+    /// In nats for each step.
+    pub fn entropy(&self) -> f64 {
+        0.0 - self.average(|_, probability| probability.ln())
+    }
+
     /// The states whose measures have a part in the picture.
     pub fn states_in_use(&self) -> Vec<usize> {
         let mut found: Vec<usize> = (0..self.states()).filter(|&state| self.shown[state] > 0.0).collect();

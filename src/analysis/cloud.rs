@@ -1,6 +1,8 @@
 //! The reference walker, in `f64`, and the points that it finds.
 
-use super::{Bounds, Game, LOST_BEYOND, record_final_map};
+use nalgebra::{Matrix2, Vector2};
+
+use super::{AffineMap, Alias, Bounds, Game, LOST_BEYOND, LinearSystem, record_final_map};
 use crate::formula::Tape;
 use crate::random::Stream;
 use crate::scene::Scene;
@@ -16,6 +18,8 @@ struct Walker<'a> {
     game: &'a Game,
     values: Vec<f64>,
     state: usize,
+    /// The last that it chose.
+    map: usize,
     stream: Stream,
     scratch: Vec<f64>,
 }
@@ -25,7 +29,8 @@ impl<'a> Walker<'a> {
     fn new(game: &'a Game, path: u64, start: u64) -> Self {
         let mut stream = Stream::new(0, path);
         let state = game.first_state.choose(0, stream.bits());
-        let mut walker = Self { game, values: vec![0.0; game.channels.carried()], state, stream, scratch: Vec::new() };
+        let mut walker =
+            Self { game, values: vec![0.0; game.channels.carried()], state, map: 0, stream, scratch: Vec::new() };
         walker.restart(Stream::new(1, start));
         walker
     }
@@ -41,7 +46,7 @@ impl<'a> Walker<'a> {
     /// False if a coordinate passed `reach`, and the walker has started again.
     fn step(&mut self, reach: f64) -> bool {
         let map = self.game.choice.choose(self.state, self.stream.bits());
-        self.state = self.game.chain.after[map];
+        (self.map, self.state) = (map, self.game.chain.after[map]);
         self.game.maps[map].evaluate(&mut self.values, &mut self.scratch, || self.stream.unit());
         let sound = self.values[..self.game.channels.coordinates].iter().all(|value| value.abs() < reach);
         if !sound {
@@ -51,7 +56,26 @@ impl<'a> Walker<'a> {
     }
 }
 
+/// Where one step has left a walker.
+pub struct Step {
+    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window shows single steps"))]
+    pub map: usize,
+    /// Its point, then the other channels that it carries.
+    pub values: Vec<f64>,
+    /// False if it blew up, and has started again.
+    pub sound: bool,
+}
+
 impl Game {
+    /// The steps of one walker from its birth. Each `path` is another walker.
+    pub fn steps(&self, path: u64) -> impl Iterator<Item = Step> {
+        let mut walker = Walker::new(self, path, path);
+        std::iter::repeat_with(move || {
+            let sound = walker.step(LOST_BEYOND.into());
+            Step { map: walker.map, values: walker.values.clone(), sound }
+        })
+    }
+
     /// Steps after which nearly every walker of a nonlinear system has forgotten its start.
     pub fn settling_steps(&self) -> u32 {
         let trial = |path: u64| {
@@ -135,12 +159,28 @@ impl Cloud {
         Self { dimension, coordinates }
     }
 
+    /// Many times faster than [`Self::new`], but only for a contracting system of the plane that has one state.
+    pub fn of_plane(linear: &LinearSystem, warm_up: u32, count: usize) -> Self {
+        let fixed = |map: &AffineMap| {
+            (Matrix2::from_column_slice(map.matrix.as_slice()), Vector2::new(map.offset[0], map.offset[1]))
+        };
+        let (maps, choice): (Vec<_>, _) = (linear.maps.iter().map(fixed).collect(), Alias::new(&linear.chain.rows));
+        let (mut stream, mut point) = (Stream::new(0, 0), Vector2::zeros());
+        let step = || {
+            let (matrix, offset) = &maps[choice.choose(0, stream.bits())];
+            point = matrix * point + offset;
+            [point.x, point.y]
+        };
+        let points: Vec<[f64; 2]> = std::iter::repeat_with(step).skip(warm_up as usize).take(count).collect();
+        Self { dimension: 2, coordinates: points.into_flattened() }
+    }
+
     pub fn points(&self) -> impl ExactSizeIterator<Item = &[f64]> {
         self.coordinates.chunks_exact(self.dimension)
     }
 
     pub fn mapped<const N: usize>(&self, image: impl Fn(&[f64]) -> Option<[f64; N]>) -> Self {
-        Self { dimension: N, coordinates: self.points().filter_map(image).flatten().collect() }
+        Self { dimension: N, coordinates: self.points().filter_map(image).collect::<Vec<_>>().into_flattened() }
     }
 
     /// A box round the bulk of the points: all of them, unless a few stray far. `None` if there are none.
@@ -160,8 +200,25 @@ impl Cloud {
         Some(Bounds { low, high })
     }
 
+    /// The box that leaves out `tail` of the points on each side.
+    pub fn quantiles(&self, tail: f64) -> Option<Bounds> {
+        let last = self.points().len().checked_sub(1)?;
+        let side = |share: f64| {
+            let along = |axis: usize| {
+                let mut values: Vec<f64> = self.points().map(|point| point[axis]).collect();
+                *values.select_nth_unstable_by((last as f64 * share).round() as usize, f64::total_cmp).1
+            };
+            (0..self.dimension).map(along).collect()
+        };
+        Some(Bounds { low: side(tail), high: side(1.0 - tail) })
+    }
+
     /// The box round every point.
     pub fn bounds(&self) -> Option<Bounds> {
-        self.points().map(|point| Bounds { low: point.to_vec(), high: point.to_vec() }).reduce(|a, b| a.union(&b))
+        self.points().next()?;
+        let widen = |(low, high): (f64, f64), point: &[f64], axis: usize| (low.min(point[axis]), high.max(point[axis]));
+        let range = |axis: usize| self.points().fold((f64::MAX, f64::MIN), |range, point| widen(range, point, axis));
+        let (low, high) = (0..self.dimension).map(range).unzip();
+        Some(Bounds { low, high })
     }
 }

@@ -6,7 +6,7 @@ use super::LinearSystem;
 use crate::random::Stream;
 
 /// Words whose singular values bound the affinity dimension.
-const MOST_WORDS: usize = 40_000;
+pub const MOST_WORDS: usize = 40_000;
 const LYAPUNOV_STEPS: usize = 600_000;
 
 /// The root of a function that falls through zero between `low` and `high`.
@@ -26,40 +26,16 @@ impl LinearSystem {
         self.maps_in_use().into_iter().all(similar).then(|| values.iter().map(|values| values[0]).collect())
     }
 
-    /// The average of `value`(map, probability) over a long word.
-    fn average(&self, value: impl Fn(usize, f64) -> f64) -> f64 {
-        let mut shares = self.chain.shown.clone();
-        for _ in 0..(20_000_000 / self.chain.edges.iter().map(Vec::len).sum::<usize>()).min(20_000) {
-            let mut next: Vec<f64> = shares.iter().map(|share| 0.5 * share).collect();
-            for (edges, share) in self.chain.edges.iter().zip(&shares) {
-                edges.iter().for_each(|edge| next[edge.from] += 0.5 * share * edge.probability);
-            }
-            shares = next;
-        }
-        let states = self.chain.edges.iter().zip(&shares).filter(|(_, share)| **share > 1e-15);
-        let total: f64 = shares.iter().sum();
-        states
-            .flat_map(|(edges, share)| {
-                edges.iter().map(|edge| *share / total * edge.probability * value(edge.map, edge.probability))
-            })
-            .sum()
-    }
-
-    /// In nats for each step.
-    pub fn entropy(&self) -> f64 {
-        0.0 - self.average(|_, probability| probability.ln())
-    }
-
     /// Largest first. Exact for similarities; otherwise measured along one long word.
     pub fn lyapunov_exponents(&self) -> Vec<f64> {
         if let Some(ratios) = self.ratios() {
-            return vec![self.average(|map, _| ratios[map].ln()); self.dimension];
+            return vec![self.chain.average(|map, _| ratios[map].ln()); self.dimension];
         }
         // The sum of the first k is the top exponent of the maps' action on k-dimensional volumes.
         let states = self.chain.states_in_use();
         let sum_of_first = |count: usize| match count {
             0 => 0.0,
-            _ if count == self.dimension => self.average(|map, _| self.maps[map].matrix.determinant().abs().ln()),
+            _ if count == self.dimension => self.chain.average(|map, _| self.maps[map].matrix.determinant().abs().ln()),
             _ if count > 1 && self.dimension > 4 => f64::NAN,
             _ => {
                 let maps = self
@@ -109,12 +85,12 @@ impl LinearSystem {
 
     /// Where the sum of Falconer's singular value function over all words of one length is 1. That never lies below
     /// the affinity dimension, and falls to it as the words grow.
-    pub fn affinity_dimension(&self) -> f64 {
+    pub fn affinity_dimension(&self, most_words: usize) -> f64 {
         let identity = DMatrix::identity(self.dimension, self.dimension);
         let mut words: Vec<_> = self.chain.states_in_use().into_iter().map(|state| (state, identity.clone())).collect();
         for length in 0..40 {
             let edges = |state: usize| &self.chain.edges[state];
-            if length > 0 && words.iter().map(|(state, _)| edges(*state).len()).sum::<usize>() > MOST_WORDS {
+            if length > 0 && words.iter().map(|(state, _)| edges(*state).len()).sum::<usize>() > most_words {
                 break;
             }
             words = words

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use super::boxes::{Boxes, Line};
 use super::contact::Copies;
-use super::dimension::information_dimension;
+use super::dimension::{MOST_WORDS, information_dimension};
 use super::{Chain, Cloud, Game, LinearSystem, SpectrumPoint, spectrum};
 use crate::error::Result;
 use crate::scene::{Coloring, Scene};
@@ -120,7 +120,7 @@ impl Scene {
             maps: self.maps.iter().zip(self.probabilities()).map(describe).collect(),
             contracts: linear.as_ref().map(|linear| linear.contraction() < 1.0),
             lyapunov: linear.is_none().then(|| game.lyapunov_estimate()).flatten(),
-            entropy: LinearSystem { dimension: 0, maps: Vec::new(), chain }.entropy(),
+            entropy: chain.entropy(),
             bounds: None,
             mean: None,
             covariance: None,
@@ -181,8 +181,10 @@ impl Analysis {
         if bounds.is_some() {
             let similarity = ratios.as_ref().map(|ratios| linear.similarity_dimension(ratios));
             self.similarity_dimension = similarity.and_then(|value| figure(value, proved));
-            self.affinity_dimension =
-                figure(similarity.unwrap_or_else(|| linear.affinity_dimension()).min(linear.dimension as f64), proved);
+            self.affinity_dimension = figure(
+                similarity.unwrap_or_else(|| linear.affinity_dimension(MOST_WORDS)).min(linear.dimension as f64),
+                proved,
+            );
         }
         if let Some((ratios, copies)) = ratios.zip(copies.as_ref()).filter(|(ratios, _)| !ratios.contains(&0.0)) {
             let maps: Vec<(f64, f64)> =

@@ -9,6 +9,8 @@ mod cloud;
 mod contact;
 mod dimension;
 mod game;
+#[cfg(feature = "viewer")]
+mod glance;
 mod info;
 mod linear;
 mod locate;
@@ -20,7 +22,10 @@ pub use alias::Alias;
 pub use bounds::Bounds;
 pub use chain::Chain;
 pub use cloud::Cloud;
+pub use dimension::falling_root;
 pub use game::{Game, LOST_BEYOND, TintStep, record_final_map};
 pub use info::{Analysis, Certainty, Dimension, MapAnalysis};
 pub use linear::{AffineMap, LinearSystem};
 pub use spectrum::SpectrumPoint;
+#[cfg(feature = "viewer")]
+pub use {cloud::Step, glance::Glance};

@@ -15,6 +15,7 @@ use crate::render::gpu::Gpu;
 
 #[derive(clap::Args)]
 #[command(mut_arg("size", |argument| argument.help("In pixels [default: 1920x1080]")))]
+#[command(after_help = "Example:\n  fernlight bench embers --time 3s")]
 pub struct Bench {
     #[command(flatten)]
     source: Source,

@@ -3,12 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::console;
-use super::encode::{Threads, refuse_to_overwrite};
+use super::engine_args::Threads;
+use super::source::refuse_to_overwrite;
 use crate::codec::{Compressed, PictureFormat, Start};
 use crate::error::{Error, Result};
 use crate::format::open_picture;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  fernlight decode photo.pifs --scale 2 --output photo.png")]
 pub struct Decode {
     /// A file that `fernlight encode` wrote
     file: PathBuf,

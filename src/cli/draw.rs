@@ -5,31 +5,29 @@ use std::time::{Duration, Instant};
 
 use super::engine_args::EngineArgs;
 use super::progress::{Bar, stop_on_interrupt};
-use super::scene_args::{LookArgs, ViewArgs};
+use super::scene_args::{AmountArgs, LookArgs, ViewArgs};
 use super::source::{Source, load_entry};
 use super::{console, values};
 use crate::error::{Error, Result};
 use crate::export::{FileKind, Shape, export_level};
-use crate::job::{Engine, Options, Report, export_with};
+use crate::job::{Engine, Options, Report, Shot};
 use crate::number::short;
 use crate::scene::Scene;
+use crate::shard::Shard;
 
 #[derive(clap::Args)]
+#[command(group(clap::ArgGroup::new("destination").multiple(true)))]
 pub struct Draw {
     #[command(flatten)]
     source: Source,
     /// Render to a .png, .exr or .npy file, without a window. With --entry all, put {name} or {n} in it
-    #[arg(long, short = 'o', value_name = "FILE")]
+    #[arg(long, short = 'o', value_name = "FILE", group = "destination")]
     export: Option<PathBuf>,
     /// Bits for each channel of a PNG
-    #[arg(long, value_name = "BITS", default_value = "8", value_parser = values::choice(&[("8", 8u32), ("16", 16)]))]
+    #[arg(long, value_name = "BITS", default_value = "8", value_parser = values::choice(&values::DEPTHS))]
     depth: u32,
-    /// Plotted iterations in all, such as 5e8 or 500M
-    #[arg(long, value_name = "N", value_parser = values::count, conflicts_with = "quality", allow_hyphen_values = true)]
-    samples: Option<u64>,
-    /// Plotted iterations for each pixel [default: 250, or a flame's own]
-    #[arg(long, value_name = "Q", value_parser = values::number, allow_hyphen_values = true)]
-    quality: Option<f64>,
+    #[command(flatten)]
+    amount: AmountArgs,
     /// Draw for this long, such as 10s
     #[arg(long, value_name = "T", value_parser = values::duration, allow_hyphen_values = true)]
     time: Option<Duration>,
@@ -37,8 +35,11 @@ pub struct Draw {
     #[arg(long, value_name = "N")]
     seed: Option<u64>,
     /// Keep the histogram in this file, and go on from it if it exists
-    #[arg(long, value_name = "FILE", requires = "export")]
+    #[arg(long, value_name = "FILE", requires = "destination")]
     checkpoint: Option<PathBuf>,
+    /// Render only share I of N, from 1: of the samples into the checkpoint, for `merge`; or of --entry all
+    #[arg(long, value_name = "I/N", group = "destination", conflicts_with = "time")]
+    shard: Option<Shard>,
     /// Render in tiles rather than let the histogram take more than this, such as 512M
     #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
     memory: Option<u64>,
@@ -60,29 +61,48 @@ pub struct Draw {
 impl Draw {
     pub fn run(&self) -> Result<()> {
         let (time, memory, checkpoint) = (self.time, self.memory, self.checkpoint.clone());
-        let options = Options { time, memory, checkpoint, sixteen_bits: self.depth == 16, ..self.engine.options() };
-        let Some(path) = &self.export else { return self.show(&options) };
-        if let Some(level) = self.level {
-            return self.export_level(level, path);
+        // With every entry to render, it is the entries that are shared out, and not each one's samples.
+        let [of_entries, shard] =
+            [true, false].map(|all| self.shard.filter(|_| self.source.wants_all() == all).unwrap_or_default());
+        let options =
+            Options { time, memory, checkpoint, shard, sixteen_bits: self.depth == 16, ..self.engine.options() };
+        if self.checkpoint.is_some() && self.source.wants_all() {
+            return Err(Error::usage("a checkpoint holds one scene, so it does not go with --entry all"));
         }
+        if self.shard.is_some() && self.checkpoint.is_none() && !(self.source.wants_all() && self.export.is_some()) {
+            return Err(Error::usage("--shard needs --checkpoint FILE for its samples, or --entry all and --export"));
+        }
+        let path = match (&self.export, self.level) {
+            (Some(path), Some(level)) => return self.export_level(level, path, of_entries),
+            (Some(path), None) => path,
+            (None, _) if self.shard.is_none() => return self.show(&options),
+            (None, _) => {
+                stop_on_interrupt(&options.stop);
+                let shot = Shot::new(&self.adjust(self.source.load()?)?);
+                return shot
+                    .and_then(|shot| export(&Engine::new(&options)?, &shot, None, &options))
+                    .map_err(|error| self.source.blame(error));
+            }
+        };
         FileKind::of(path)?;
         if self.checkpoint.as_ref() == Some(path) {
             return Err(Error::usage("the checkpoint and the export must be different files"));
         }
-        if self.checkpoint.is_some() && self.source.wants_all() {
-            return Err(Error::usage("a checkpoint holds one scene, so it does not go with --entry all"));
-        }
-        let file = self.source.file()?;
+        let (file, mut engine) = (self.source.file()?, None);
         stop_on_interrupt(&options.stop);
-        let mut engine = None;
-        super::batch::for_each_entry(&self.source, &file, path, |index, path| {
-            let scene = self.adjust(load_entry(&file, index)?)?;
+        super::batch::for_each_entry(&self.source, &file, path, of_entries, |index, path| {
+            let shot = Shot::for_file(&self.adjust(load_entry(&file, index)?)?, path)
+                .map_err(|error| self.source.blame(error))?;
             let ready = engine.take().map_or_else(|| Engine::new(&options), Ok)?;
-            self.export(engine.insert(ready), &scene, path, &options).map(|()| options.stop.requests() == 0)
+            export(engine.insert(ready), &shot, Some(path), &options).map_err(|error| self.source.blame(error))?;
+            match options.stop.requests() {
+                1.. if !of_entries.is_whole() => Err(Error::system("interrupted before this share was finished")),
+                requests => Ok(requests == 0),
+            }
         })
     }
 
-    fn export_level(&self, level: u32, path: &Path) -> Result<()> {
+    fn export_level(&self, level: u32, path: &Path, shard: Shard) -> Result<()> {
         let shape = match self.shape.as_deref() {
             None | Some("square") => Shape::square(),
             Some(text) if text.contains(',') && !Path::new(text).exists() => {
@@ -91,7 +111,7 @@ impl Draw {
             Some(file) => Shape::open_picture(Path::new(file))?,
         };
         let file = self.source.file()?;
-        super::batch::for_each_entry(&self.source, &file, path, |index, path| {
+        super::batch::for_each_entry(&self.source, &file, path, shard, |index, path| {
             let copies = export_level(&self.adjust(load_entry(&file, index)?)?, level, &shape, path)
                 .map_err(|error| self.source.blame(error))?;
             console::print(format_args!("{}: level {level}, {copies} copies", path.display())).map(|()| true)
@@ -100,55 +120,51 @@ impl Draw {
 
     fn adjust(&self, mut scene: Scene) -> Result<Scene> {
         scene = self.look.apply(self.view.apply(scene)?)?;
-        if self.samples.is_some() || self.quality.is_some() || self.time.is_some() {
-            (scene.image.samples, scene.image.quality) = (self.samples, self.quality);
+        if self.time.is_some() {
+            (scene.image.samples, scene.image.quality) = (None, None);
         }
         scene.image.seed = self.seed.unwrap_or(scene.image.seed);
-        scene.image.check().map_err(Error::into_usage)?;
-        Ok(scene)
-    }
-
-    fn export(&self, engine: &Engine, scene: &Scene, path: &Path, options: &Options) -> Result<()> {
-        let (started, bar) = (Instant::now(), Bar::new());
-        let shown = bar.clone();
-        let options = options.clone().on_progress(move |progress| shown.show(progress.done, ""));
-        let report = export_with(engine, scene, path, &options);
-        bar.clear();
-        let report = report.map_err(|error| self.source.blame(error))?;
-        report.warnings.iter().for_each(console::warn);
-        if options.stop.requests() > 0 {
-            console::warn("interrupted; the picture holds the samples drawn so far");
-        }
-        console::print(summary(path, &report, started.elapsed()))
+        self.amount.apply(scene)
     }
 
     #[cfg(feature = "viewer")]
     fn show(&self, options: &Options) -> Result<()> {
         let file = self.source.file()?;
         let index = self.source.index(&file)?;
-        let (file, index) =
-            match crate::format::PRESETS.iter().position(|(name, _)| self.source.scene == Path::new(name)) {
-                Some(index) => (None, index),
-                None => (Some(file), index),
-            };
-        let count = file.as_ref().map_or(crate::format::PRESETS.len(), |file| file.names().len());
-        let load = |wanted: usize| {
-            let scene = match &file {
-                Some(file) => load_entry(file, wanted)?,
-                None => Scene::preset(crate::format::PRESETS[wanted].0)?,
-            };
-            // A view is meant for the scene that was named, and would miss the others.
-            if wanted == index { self.adjust(scene) } else { self.look.apply(scene) }
+        let start = crate::viewer::Start {
+            scene: self.adjust(load_entry(&file, index)?)?,
+            path: super::source::as_file(&self.source.scene).filter(|path| *path != Path::new("-")).map(Into::into),
+            file,
+            index,
+            window_size: self.view.size,
         };
         let say = |message: Result<String>| message.and_then(console::print).unwrap_or_else(console::warn);
-        crate::viewer::show(crate::viewer::Album { count, first: index, load: &load }, options, &say)
-            .map_err(|error| self.source.blame(error))
+        crate::viewer::show(start, options, &say).map_err(|error| self.source.blame(error))
     }
 
     #[cfg(not(feature = "viewer"))]
     fn show(&self, _: &Options) -> Result<()> {
         Err(Error::usage("this fernlight was built without the window; pass --export FILE"))
     }
+}
+
+/// Renders to `path`, or only into the checkpoint, with a progress bar and a summary.
+pub fn export(engine: &Engine, shot: &Shot, path: Option<&Path>, options: &Options) -> Result<()> {
+    let (started, bar) = (Instant::now(), Bar::new());
+    let shown = bar.clone();
+    let options = options.clone().on_progress(move |progress| shown.show(progress.done, ""));
+    let report = path.map_or_else(|| shot.draw(engine, &options), |path| shot.export(engine, path, &options));
+    bar.clear();
+    let report = report?;
+    if options.stop.requests() > 0 && (path.is_none() || !options.shard.is_whole()) {
+        // A scheduler must not take this for a finished task.
+        return Err(Error::system(format!("interrupted; the same command goes on with share {}", options.shard)));
+    }
+    report.warnings.iter().for_each(console::warn);
+    if options.stop.requests() > 0 {
+        console::warn("interrupted; the picture holds the samples drawn so far");
+    }
+    console::print(summary(path.or(options.checkpoint.as_deref()).unwrap_or(Path::new("")), &report, started.elapsed()))
 }
 
 fn summary(path: &Path, report: &Report, time: Duration) -> String {

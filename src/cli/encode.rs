@@ -1,18 +1,20 @@
 //! `fernlight encode`.
 
 use std::io::Write;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
+use super::engine_args::Threads;
 use super::progress::{Bar, stop_on_interrupt};
+use super::source::refuse_to_overwrite;
 use super::{console, values};
 use crate::codec::encode;
 use crate::error::{Error, Result};
 use crate::export::PendingFile;
 use crate::format::open_picture;
-use crate::job::{Engine, Options};
 use crate::stop::Stop;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  fernlight encode photo.jpg --bpp 0.5 --output photo.pifs")]
 pub struct Encode {
     /// A picture in PNG, JPEG, WebP, TIFF or another common format
     image: PathBuf,
@@ -26,29 +28,9 @@ pub struct Encode {
     threads: Threads,
 }
 
-#[derive(clap::Args)]
-pub struct Threads {
-    /// Threads on the CPU; the result does not depend on them [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
-}
-
-impl Threads {
-    pub fn engine(&self) -> Result<Engine> {
-        Engine::with_gpu(&Options { threads: self.threads, ..Options::default() }, None)
-    }
-}
-
 fn bits_per_pixel(text: &str) -> Result<f64, String> {
     let bpp = values::number(text).ok().filter(|&bpp| bpp > 0.0 && bpp.is_finite());
     bpp.ok_or("expected a number above 0, such as 0.5".into())
-}
-
-pub fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {
-    if input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output)) {
-        return Err(Error::usage(format!("{} is the input too; give the output another name", output.display())));
-    }
-    Ok(())
 }
 
 impl Encode {

@@ -1,7 +1,7 @@
 //! The options that choose where walkers run.
 
 use super::values;
-use crate::job::{Backend, Options};
+use crate::job::{Backend, Engine, Options};
 use crate::render::cpu::VectorLevel;
 
 const BACKENDS: [(&str, Backend); 3] = [("auto", Backend::Auto), ("gpu", Backend::Gpu), ("cpu", Backend::Cpu)];
@@ -12,9 +12,11 @@ pub struct EngineArgs {
     /// auto takes a hardware GPU, else the CPU; gpu takes any adapter, software ones too
     #[arg(long, default_value = "auto", value_parser = values::choice(&BACKENDS))]
     backend: Backend,
-    /// Threads on the CPU [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    /// The GPU to use: its number in `fernlight doctor`, or part of its name [default: the fastest]
+    #[arg(long, value_name = "NUMBER|NAME")]
+    adapter: Option<String>,
+    #[command(flatten)]
+    threads: Threads,
     /// Vector instructions on the CPU: avx512, avx2, sse4.2, sse2 or neon [default: the widest]
     #[arg(long, value_name = "LEVEL", value_parser = vector_level)]
     simd: Option<VectorLevel>,
@@ -33,10 +35,24 @@ impl EngineArgs {
     pub fn options(&self) -> Options {
         Options {
             backend: self.backend,
-            threads: self.threads,
+            adapter: self.adapter.clone(),
+            threads: self.threads.threads,
             vectors: self.simd,
             narrow_atomics: self.atomics == 32,
             ..Options::default()
         }
+    }
+}
+
+#[derive(clap::Args)]
+pub struct Threads {
+    /// Threads on the CPU [default: one for each core]
+    #[arg(long, value_name = "N")]
+    threads: Option<usize>,
+}
+
+impl Threads {
+    pub fn engine(&self) -> crate::error::Result<Engine> {
+        Engine::with_gpu(&Options { threads: self.threads, ..Options::default() }, None)
     }
 }

@@ -18,6 +18,7 @@ use crate::scene::Scene;
 const INKS: [(&str, Ink); 3] = [("auto", Ink::Auto), ("light", Ink::Light), ("dark", Ink::Dark)];
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  fernlight fit leaf.png --maps 4 --time 20s --output leaf.toml --compare both.png")]
 pub struct Fit {
     /// A silhouette or a density picture
     image: PathBuf,
@@ -94,9 +95,7 @@ impl Fit {
         if !path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)) {
             return Err(Error::usage(format!("cannot write {}; end its name in .{ending}", path.display())));
         }
-        if path.canonicalize().is_ok_and(|path| self.image.canonicalize().is_ok_and(|image| image == path)) {
-            return Err(Error::usage(format!("{} is the picture to be fitted; write to another file", path.display())));
-        }
+        source::refuse_to_overwrite(&self.image, path)?;
         PendingFile::create(path)
     }
 

@@ -12,6 +12,7 @@ use crate::export::{PendingFile, chart};
 use crate::scene::Scene;
 
 #[derive(clap::Args)]
+#[command(after_help = "Example:\n  fernlight info sierpinski --json")]
 pub struct Info {
     #[command(flatten)]
     source: Source,

@@ -10,6 +10,7 @@ use crate::variation;
 
 #[derive(clap::Args)]
 #[group(multiple = false)]
+#[command(after_help = "Example:\n  fernlight list pack.flame")]
 pub struct List {
     /// A file whose entries to name [default: the presets]
     file: Option<PathBuf>,

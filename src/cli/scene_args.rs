@@ -1,4 +1,4 @@
-//! The options that change a scene's view, size and look.
+//! The options that change a scene's view, size, samples and look.
 
 use super::values;
 use crate::error::{Error, Result};
@@ -7,11 +7,21 @@ use crate::number::Number;
 use crate::scene::{Center, Color, Coloring, FilterShape, Scene};
 
 #[derive(clap::Args)]
+pub struct AmountArgs {
+    /// Plotted iterations in all, such as 5e8 or 500M
+    #[arg(long, value_name = "N", value_parser = values::count, conflicts_with = "quality", allow_hyphen_values = true)]
+    samples: Option<u64>,
+    /// Plotted iterations for each pixel [default: 250, or a flame's own; 100 in a batch]
+    #[arg(long, value_name = "Q", value_parser = values::number, allow_hyphen_values = true)]
+    quality: Option<f64>,
+}
+
+#[derive(clap::Args)]
 #[command(next_help_heading = "View")]
 pub struct ViewArgs {
     /// In pixels [default: a flame's own, or one that suits the attractor]
     #[arg(long, value_name = "WxH", value_parser = values::size)]
-    size: Option<[u32; 2]>,
+    pub size: Option<[u32; 2]>,
     /// The view's middle, in decimals of any length, or an address such as address:231(12)
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true)]
     center: Option<Center>,
@@ -86,6 +96,15 @@ fn background(text: &str) -> Result<Color> {
     if text == "transparent" { Ok(Color([0.0; 4])) } else { Color::parse(text) }
 }
 
+impl AmountArgs {
+    pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
+        if self.samples.is_some() || self.quality.is_some() {
+            (scene.image.samples, scene.image.quality) = (self.samples, self.quality);
+        }
+        scene.image.check().map_err(Error::into_usage).map(|()| scene)
+    }
+}
+
 impl ViewArgs {
     pub fn apply(&self, mut scene: Scene) -> Result<Scene> {
         if let Some([width, height]) = self.size {
@@ -131,9 +150,7 @@ impl LookArgs {
         scene.plot_restarts |= self.plot_restarts;
         scene.coloring = self.coloring.unwrap_or(scene.coloring);
         if let Some(palette) = &self.palette {
-            scene.palette.colors = open_palette(palette)?.colors;
-            // Colours of the maps' own would hide the palette that was asked for.
-            scene.maps.iter_mut().chain(&mut scene.final_map).for_each(|map| map.color = None);
+            scene.set_palette(open_palette(palette)?.colors);
         }
         scene.check().map_err(Error::into_usage)?;
         Ok(scene)

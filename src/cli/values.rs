@@ -6,8 +6,18 @@ use crate::number::Number;
 
 type Parsed<T> = Result<T, String>;
 
+pub const DEPTHS: [(&str, u32); 2] = [("8", 8), ("16", 16)];
+
 pub fn number(text: &str) -> Parsed<f64> {
     Number::parse(text).map(|number| number.value()).map_err(|error| error.to_string())
+}
+
+pub fn share(text: &str) -> Parsed<f64> {
+    Some(number(text)?).filter(|share| (0.0..=1.0).contains(share)).ok_or("expected a number from 0 to 1".into())
+}
+
+pub fn frame_rate(text: &str) -> Parsed<f64> {
+    Some(number(text)?).filter(|rate| (0.01..=1000.0).contains(rate)).ok_or("expected from 0.01 to 1000".into())
 }
 
 /// A number above zero with one of `units` after it, times that unit.

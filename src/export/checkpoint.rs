@@ -11,6 +11,7 @@ use crate::error::{Error, Result};
 use crate::film::Histogram;
 use crate::render::Tally;
 use crate::scene::Scene;
+use crate::shard::Shard;
 
 const MAGIC: &[u8; 20] = b"fernlight checkpoint";
 const VERSION: u32 = 1;
@@ -20,10 +21,8 @@ const PREAMBLE_BYTES: u64 = MAGIC.len() as u64 + 4 + 8;
 #[derive(Clone, Copy, Debug, Default, Serialize, Deserialize)]
 pub struct Position {
     pub rounds: u64,
-    pub steps: u64,
-    /// The samples that were asked for, and the step at which the pass now under way towards them ends.
-    pub target: u64,
-    pub pass_end: u64,
+    /// The samples that those rounds were to draw, on all shards together.
+    pub issued: u64,
     pub tally: Tally,
     /// Of the share of the measure that the samples were drawn from.
     pub log_weight: f64,
@@ -38,16 +37,20 @@ impl Position {
         }
         let scaled = |count: u64| (count as f64 * ratio).round() as u64;
         let tally = Tally { misses: scaled(self.tally.samples()).saturating_sub(self.tally.hits), ..self.tally };
-        let steps = tally.samples() + scaled(self.steps.saturating_sub(self.tally.samples()));
-        Self { steps, pass_end: steps, tally, log_weight, ..self }
+        Self { issued: scaled(self.issued), tally, log_weight, ..self }
     }
 }
 
-#[derive(Serialize, Deserialize)]
-struct Header {
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Header {
     scene: String,
-    margin: u32,
-    tile: [u32; 2],
+    pub margin: u32,
+    pub tile: [u32; 2],
+    /// Those asked for, over all shards, and whether this shard has drawn its part of them.
+    pub samples: u64,
+    pub finished: bool,
+    pub shard: Shard,
+    pub on_gpu: bool,
     records: Vec<Record>,
 }
 
@@ -62,43 +65,61 @@ struct Record {
 }
 
 pub struct Checkpoint {
-    path: PathBuf,
-    header: Header,
+    pub(super) path: PathBuf,
+    pub(super) header: Header,
     saved: Option<File>,
     /// Holds what has been stored since the last save.
     spool: Option<File>,
+    changed: bool,
 }
 
 impl Checkpoint {
     /// Checks an existing file from end to end, and that `path` can be written. `scene` has its size and supersampling.
-    pub fn open(path: &Path, scene: &Scene, margin: u32) -> Result<Self> {
-        let header = Header { scene: scene.to_toml(), margin, tile: [0; 2], records: Vec::new() };
-        let mut checkpoint = Self { path: path.into(), header, saved: None, spool: None };
-        match File::open(path) {
-            Ok(file) => checkpoint.adopt(file, scene).map_err(|error| error.in_file(path.display()))?,
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {}
+    pub fn open(path: &Path, scene: &Scene, margin: u32, shard: Shard) -> Result<Self> {
+        let mut checkpoint = match File::open(path) {
+            Ok(file) => Self::of_file(path, file).and_then(|stored| stored.if_it_suits(scene, margin, shard)),
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                let header = Header { margin, shard, ..Header::default() };
+                Ok(Self { path: path.into(), header, saved: None, spool: None, changed: true })
+            }
             Err(cause) => return Err(Error::io("read", path, cause)),
         }
-        PendingFile::create(path)?;
-        Ok(checkpoint)
+        .map_err(|cause| {
+            Error::input(format!("{cause}. It is left as it is; remove it, or name another checkpoint"))
+                .in_file(path.display())
+        })?;
+        checkpoint.header.scene = scene.to_toml();
+        PendingFile::create(path).map(|_| checkpoint)
     }
 
-    fn adopt(&mut self, file: File, scene: &Scene) -> Result<()> {
-        let refuse =
-            |cause: &str| Error::input(format!("{cause}. It is left as it is; remove it, or name another checkpoint"));
-        let stored = read_header(&file).map_err(|cause| refuse(&cause.to_string()))?;
-        let stored_scene =
-            Scene::from_toml(&stored.scene).map_err(|_| refuse("the checkpoint's scene cannot be read"))?;
-        if let Some(difference) = stored_scene.histogram_difference(scene) {
-            return Err(refuse(&format!("this checkpoint belongs to another scene: {difference}")));
+    /// For adding up only. It keeps no file open, as there may be thousands.
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        let file = File::open(path).map_err(|cause| Error::io("read", path, cause))?;
+        Ok(Self { saved: None, ..Self::of_file(path, file).map_err(|error| error.in_file(path.display()))? })
+    }
+
+    fn of_file(path: &Path, file: File) -> Result<Self> {
+        let header = read_header(&file).map_err(Error::input)?;
+        Ok(Self { path: path.into(), header, saved: Some(file), spool: None, changed: false })
+    }
+
+    fn if_it_suits(self, scene: &Scene, margin: u32, shard: Shard) -> Result<Self> {
+        match (self.difference(scene, margin)?, self.header.shard) {
+            (Some(what), _) => Err(Error::input(format!("this checkpoint belongs to another scene: {what}"))),
+            (None, own) if own == shard => Ok(self),
+            (None, own) if own.is_whole() => Err(Error::input(format!("this checkpoint is whole, not share {shard}"))),
+            (None, own) => Err(Error::input(format!("this checkpoint holds only share {own} of its picture"))),
         }
-        if stored.margin != self.header.margin {
-            return Err(refuse(
-                "this checkpoint belongs to another scene: the filter or the estimator has another radius",
-            ));
-        }
-        (self.header.tile, self.header.records, self.saved) = (stored.tile, stored.records, Some(file));
-        Ok(())
+    }
+
+    pub(super) fn scene(&self) -> Result<Scene> {
+        Scene::from_toml(&self.header.scene).map_err(|_| Error::input("the checkpoint's scene cannot be read"))
+    }
+
+    /// What keeps its sums from being those of `scene`, if anything does.
+    pub(super) fn difference(&self, scene: &Scene, margin: u32) -> Result<Option<&'static str>> {
+        let reach = (self.header.margin != margin).then_some("the filter or the estimator has another radius");
+        Ok(self.scene()?.histogram_difference(scene).or(reach))
     }
 
     /// The size of its tiles, if it has any yet.
@@ -106,8 +127,15 @@ impl Checkpoint {
         Some(self.header.tile).filter(|tile| !tile.contains(&0) && !self.header.records.is_empty())
     }
 
-    pub fn set_tile(&mut self, tile: [u32; 2]) {
-        self.header.tile = tile;
+    pub fn set_job(&mut self, tile: [u32; 2], samples: u64, on_gpu: bool) {
+        let header = &mut self.header;
+        header.finished &= samples <= header.samples;
+        (header.tile, header.samples, header.on_gpu) =
+            (tile, samples.max(header.samples * u64::from(header.finished)), on_gpu);
+    }
+
+    pub fn mark_finished(&mut self) {
+        self.changed |= !std::mem::replace(&mut self.header.finished, true);
     }
 
     pub fn position(&self, tile: usize) -> Option<Position> {
@@ -118,10 +146,10 @@ impl Checkpoint {
         self.header.records.iter().find(|record| record.tile == tile)
     }
 
-    fn sums_of(&self, record: &Record) -> io::Result<impl io::BufRead> {
+    fn sums_of(&self, record: &Record) -> io::Result<impl io::BufRead + use<>> {
         let (spooled, offset) = record.place;
-        let mut file =
-            if spooled { self.spool.as_ref() } else { self.saved.as_ref() }.ok_or(io::ErrorKind::NotFound)?;
+        let open = if spooled { self.spool.as_ref() } else { self.saved.as_ref() };
+        let mut file = open.map_or_else(|| File::open(&self.path), File::try_clone)?;
         file.seek(SeekFrom::Start(offset))?;
         Ok(BufReader::with_capacity(1 << 16, file.take(record.bytes)))
     }
@@ -144,6 +172,7 @@ impl Checkpoint {
             Ok::<_, io::Error>((start, out.stream_position()?))
         };
         let (start, end) = append().map_err(|cause| Error::io("write", &self.path, cause))?;
+        self.changed = true;
         self.header.records.retain(|record| record.tile != tile);
         self.header.records.push(Record { tile, position, bytes: end - start, place: (true, start) });
         Ok(())
@@ -151,7 +180,7 @@ impl Checkpoint {
 
     /// Replaces the file in one step. If that fails, the last good one stays.
     pub fn save(&mut self) -> Result<()> {
-        if self.spool.is_none() {
+        if !self.changed {
             return Ok(());
         }
         let header = serde_json::to_vec(&self.header).map_err(Error::system)?;
@@ -173,6 +202,7 @@ impl Checkpoint {
         file.commit()?;
         self.saved = Some(File::open(&self.path).map_err(|cause| Error::io("read", &self.path, cause))?);
         lay_out(&mut self.header.records, header.len() as u64);
+        self.changed = false;
         Ok(())
     }
 }

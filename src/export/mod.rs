@@ -4,17 +4,24 @@ mod atomic;
 mod checkpoint;
 mod exr;
 mod level;
+pub mod movie;
 mod npy;
 mod plot;
 mod png;
+mod shares;
+mod sheet;
 mod sums;
 
 use std::path::Path;
 
 pub use atomic::PendingFile;
 pub use checkpoint::{Checkpoint, Position};
+#[cfg(feature = "viewer")]
+pub use level::level_copies;
 pub use level::{Shape, export_level};
 pub use plot::chart;
+pub use shares::Shares;
+pub use sheet::{SHEET_PICTURES, write_sheet};
 
 use crate::error::{Error, Result};
 use crate::film::Pixel;
@@ -77,6 +84,12 @@ impl PictureFile {
         Ok(Self { file, encoder })
     }
 
+    /// Comes before [`Self::describe`]. A PNG carries `label`.
+    pub fn label(&mut self, label: &str) -> Result<()> {
+        let Encoder::Png(_) = self.encoder else { return Ok(()) };
+        self.file.write_with(|out| png::write_label(out, label))
+    }
+
     /// Comes before any rows. A PNG carries `scene`.
     pub fn describe(&mut self, scene: &str) -> Result<()> {
         let Encoder::Png(encoder) = &mut self.encoder else { return Ok(()) };
@@ -126,4 +139,11 @@ pub fn safe_file_name(name: &str) -> String {
         _ if RESERVED.contains(&stem.to_lowercase().as_str()) => format!("_{name}"),
         _ => name.into(),
     }
+}
+
+/// A file in `folder` that is named after a scene and is not there yet.
+#[cfg(feature = "viewer")]
+pub fn unused_path(folder: &Path, name: &str, ending: &str) -> std::path::PathBuf {
+    let name = safe_file_name(name).to_lowercase().replace(' ', "-");
+    (1..).map(|number| folder.join(format!("{name}-{number}.{ending}"))).find(|path| !path.exists()).unwrap_or_default()
 }

@@ -1,7 +1,8 @@
 //! PNG as a stream. Strips of rows are compressed on all cores and joined into one zlib stream, which the `png`
 //! crate's own writer cannot do.
 
-use std::io::{self, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::path::Path;
 
 use png::text_metadata::{EncodableTextChunk, ITXtChunk};
 use rayon::prelude::*;
@@ -16,6 +17,7 @@ use crate::format::png::{KEYWORD, SIGNATURE};
 const STRIP_PIXELS: usize = 1 << 16;
 /// PNG's filter that stores each byte less the one to its left. It needs no other row.
 const SUB_FILTER: u8 = 1;
+const LABEL_KEYWORD: &str = "fernlight frame";
 
 pub struct Encoder {
     layout: Layout,
@@ -29,6 +31,20 @@ fn write_chunk(out: &mut impl Write, kind: &[u8; 4], data: &[u8]) -> io::Result<
     [&(data.len() as u32).to_be_bytes(), kind, data, &checksum.finalize().to_be_bytes()]
         .iter()
         .try_for_each(|part| out.write_all(part))
+}
+
+pub fn write_label(out: &mut impl Write, label: &str) -> io::Result<()> {
+    ITXtChunk::new(LABEL_KEYWORD, label).encode(out).map_err(io::Error::other)
+}
+
+/// `None` unless `path` is a PNG that has a label and is not cut short.
+pub fn read_label(path: &Path) -> Option<String> {
+    let (mut file, mut end) = (std::fs::File::open(path).ok()?, [0; 4]);
+    file.seek(SeekFrom::End(-8)).and_then(|_| file.read_exact(&mut end)).and_then(|()| file.rewind()).ok()?;
+    let mut decoder = png::Decoder::new(io::BufReader::new(file));
+    decoder.set_limits(png::Limits { bytes: 4 * crate::limits::FILE_BYTES as usize });
+    let reader = decoder.read_info().ok().filter(|_| &end == b"IEND")?;
+    reader.info().utf8_text.iter().find(|chunk| chunk.keyword == LABEL_KEYWORD)?.get_text().ok()
 }
 
 impl Encoder {

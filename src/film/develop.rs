@@ -15,6 +15,7 @@ use crate::scene::{Coloring, Scene};
 const BAND_CELLS: usize = 1 << 18;
 
 /// Everything about developing that a scene fixes. None of it touches the walkers.
+#[derive(Clone)]
 pub struct Darkroom {
     pub supersample: u32,
     pub taps: Vec<f32>,

@@ -21,6 +21,7 @@ pub struct Disc {
     pub peak: f32,
 }
 
+#[derive(Clone)]
 pub struct Discs {
     pub discs: Vec<Disc>,
     pub curve: f32,

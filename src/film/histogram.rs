@@ -5,9 +5,8 @@
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use memmap2::MmapMut;
-
-use crate::error::{Error, Result};
+use super::zeroed::Zeroed;
+use crate::error::Result;
 use crate::plan::Grid;
 
 /// The alpha of one whole hit.
@@ -20,13 +19,13 @@ pub type Spill = (u32, u64);
 
 pub struct Histogram {
     pub grid: Grid,
-    layers: Vec<RwLock<MmapMut>>,
+    layers: Vec<RwLock<Zeroed>>,
     totals: RwLock<Totals>,
 }
 
 /// Pages that nothing spills into are never touched, and cost nothing.
 struct Totals {
-    cells: MmapMut,
+    cells: Zeroed,
     used_rows: Vec<bool>,
 }
 
@@ -37,18 +36,10 @@ impl Histogram {
     pub const TOTAL_BYTES: u64 = 32;
 
     pub fn new(grid: Grid, layers: usize) -> Result<Self> {
-        let zeroed = |bytes: u64| {
-            MmapMut::map_anon((grid.cells() + Self::DUMP_CELLS) * bytes as usize)
-                .map_err(|cause| Error::system(format!("no memory for the histogram ({cause}); try a lower --memory")))
-        };
-        let layer = |_| {
-            let layer = zeroed(Self::LAYER_BYTES)?;
-            // Only a hint: it spares most misses of the address cache.
-            #[cfg(target_os = "linux")]
-            let _ = layer.advise(memmap2::Advice::HugePage);
-            Ok(RwLock::new(layer))
-        };
-        let totals = Totals { cells: zeroed(Self::TOTAL_BYTES)?, used_rows: vec![false; grid.size()[1]] };
+        let words = |bytes: u64| (grid.cells() + Self::DUMP_CELLS) * bytes as usize / 8;
+        let layer = |_| Zeroed::dense(words(Self::LAYER_BYTES)).map(RwLock::new);
+        let totals =
+            Totals { cells: Zeroed::sparse(words(Self::TOTAL_BYTES))?, used_rows: vec![false; grid.size()[1]] };
         Ok(Self { grid, layers: (0..layers).map(layer).collect::<Result<_>>()?, totals: RwLock::new(totals) })
     }
 
@@ -64,7 +55,7 @@ impl Histogram {
     ) {
         const AHEAD: usize = 48;
         let mut layer = write(&self.layers[worker % self.layers.len()]);
-        let cells: &mut [u64] = bytemuck::cast_slice_mut(&mut layer);
+        let cells: &mut [u64] = &mut layer;
         let start = cells.as_ptr();
         let mut add = |index: u32, increment: u64| {
             let cell = &mut cells[index as usize];
@@ -93,9 +84,12 @@ impl Histogram {
     pub fn settle(&self, spills: &mut Vec<Spill>) {
         let (mut totals, width) = (write(&self.totals), self.grid.size()[0] as u32);
         let Totals { cells, used_rows } = &mut *totals;
-        let cells: &mut [[u64; 4]] = bytemuck::cast_slice_mut(cells);
         for (index, packed) in spills.drain(..) {
-            cells[index as usize].iter_mut().enumerate().for_each(|(at, sum)| *sum += packed >> (16 * at) & 0xffff);
+            cells
+                .group(index as usize)
+                .iter_mut()
+                .enumerate()
+                .for_each(|(at, sum)| *sum += packed >> (16 * at) & 0xffff);
             used_rows[(index / width) as usize] = true;
         }
     }
@@ -104,9 +98,8 @@ impl Histogram {
     pub fn add_row(&self, row: usize, sums: &[[u64; 4]]) {
         let mut totals = write(&self.totals);
         totals.used_rows[row] = true;
-        let cells = &mut bytemuck::cast_slice_mut::<_, [u64; 4]>(&mut totals.cells)[row * sums.len()..];
-        for (cell, sum) in cells.iter_mut().zip(sums).filter(|(_, sum)| sum[3] != 0) {
-            cell.iter_mut().zip(sum).for_each(|(total, part)| *total += part);
+        for (cell, sum) in (row * sums.len()..).zip(sums).filter(|(_, sum)| sum[3] != 0) {
+            totals.cells.group(cell).iter_mut().zip(sum).for_each(|(total, part)| *total += part);
         }
     }
 
@@ -117,7 +110,7 @@ impl Histogram {
         let span = row * sums.len()..(row + 1) * sums.len();
         let totals = read(&self.totals);
         match totals.used_rows[row] {
-            true => sums.copy_from_slice(&bytemuck::cast_slice(&totals.cells)[span.clone()]),
+            true => sums.copy_from_slice(&totals.cells[span.clone()]),
             false => sums.fill(0),
         }
         for layer in &self.layers {

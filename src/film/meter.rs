@@ -86,3 +86,47 @@ impl Light {
         }
     }
 }
+
+/// A [`Light`] that holds for any number of samples: it goes by the probability in a cell, not by its hits. All three
+/// are logarithms.
+#[derive(Clone, Copy, Debug)]
+pub struct Reading {
+    brightness: f64,
+    density_of_all: f64,
+    most_in_cell: f64,
+}
+
+impl Reading {
+    /// `log_hit` is the logarithm of the probability that one hit stands for. `None` if there is nothing to see.
+    pub fn new(light: Light, log_hit: f64) -> Option<Self> {
+        let reading = Self {
+            brightness: f64::from(light.brightness).max(1e-30).ln(),
+            density_of_all: f64::from(light.density_of_hit).ln() - log_hit,
+            most_in_cell: f64::from(light.position_of_log).recip().exp_m1().ln() + log_hit,
+        };
+        (reading.density_of_all + reading.most_in_cell).is_finite().then_some(reading)
+    }
+
+    pub fn towards(self, other: Self, share: f64) -> Self {
+        let mix = |own: f64, other: f64| own + (other - own) * share;
+        Self {
+            brightness: mix(self.brightness, other.brightness),
+            density_of_all: mix(self.density_of_all, other.density_of_all),
+            most_in_cell: mix(self.most_in_cell, other.most_in_cell),
+        }
+    }
+
+    pub fn light(self, log_hit: f64) -> Light {
+        Light {
+            brightness: self.brightness.exp() as f32,
+            density_of_hit: (self.density_of_all + log_hit).exp().min(1e18) as f32,
+            position_of_log: (1.0 / (self.most_in_cell - log_hit).exp().ln_1p().max(1e-9)) as f32,
+        }
+    }
+
+    /// For a reading under automatic exposure, the brightness at which flam3's shows a typical cell as bright.
+    pub fn flame_brightness(self, cell_area: f64) -> f64 {
+        let typical_density = TYPICAL_DENSITY / self.density_of_all.exp() / cell_area;
+        self.brightness.exp() * TYPICAL_DENSITY.ln_1p() / typical_density.ln_1p()
+    }
+}

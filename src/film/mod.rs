@@ -7,8 +7,9 @@ mod grade;
 mod histogram;
 mod meter;
 mod tone;
+mod zeroed;
 
 pub use develop::Darkroom;
 pub use histogram::{Histogram, Spill, UNIT};
-pub use meter::{Light, Survey};
+pub use meter::{Light, Reading, Survey};
 pub use tone::{Curve, Pixel, to_byte};

@@ -177,3 +177,9 @@ impl Reporter<'_> {
         &self.known.get_or_insert_with(measured).1
     }
 }
+
+/// How far each pixel is from the background, from 0 to 1, row by row.
+#[cfg(feature = "viewer")]
+pub fn ink_shades(picture: &image::DynamicImage) -> Result<Vec<f32>> {
+    ink::Contrast::new(picture, 1, Ink::Auto).map(|contrast| contrast.shades)
+}

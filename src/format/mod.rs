@@ -90,7 +90,7 @@ impl SceneFile {
         Self::from_text(presets::text(name)?, name)
     }
 
-    fn from_text(text: String, label: &str) -> Result<Self> {
+    pub(crate) fn from_text(text: String, label: &str) -> Result<Self> {
         let (kind, entries) = detect::detect(&text, label)?;
         Ok(Self { label: label.into(), text, kind, entries, skip_unknown: false })
     }
@@ -118,6 +118,23 @@ impl SceneFile {
         };
         let warnings = reading.warnings.iter().map(|warning| format!("{}: {warning}", self.label)).collect();
         Ok((scene.map_err(|error| error.in_file(&self.label))?, warnings))
+    }
+
+    #[cfg(feature = "viewer")]
+    pub(crate) fn skips_unknown(&self) -> bool {
+        self.skip_unknown
+    }
+
+    /// The file's path or the preset's name.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn label(&self) -> &str {
+        &self.label
+    }
+
+    /// The `time` of a flame that is a keyframe.
+    pub(crate) fn time(&self, index: usize) -> Option<f64> {
+        let span = &self.entries.get(index).filter(|_| self.kind == Kind::Flame)?.span;
+        xml::tags(&self.text[..span.end], span.start).next()?.get(&["time"])?.trim().parse().ok()
     }
 
     /// The index of the entry with this number, counted from 1, or else with this name.

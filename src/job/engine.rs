@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Backend, Options};
-use crate::error::{Error, Result};
+use crate::error::{Error, ErrorKind, Result};
 use crate::render::cpu::VectorLevel;
 use crate::render::gpu::Gpu;
 
@@ -19,15 +19,18 @@ pub struct Engine {
 impl Engine {
     pub fn new(options: &Options) -> Result<Self> {
         let open = |software_too: bool| {
-            let adapter = Gpu::find_adapter(&Gpu::instance(), None)?;
+            let adapter = Gpu::find_adapter(&Gpu::instance(), None, options.adapter.as_deref())?;
             (software_too || !Gpu::is_software(&adapter))
                 .then(|| Gpu::open(adapter, !options.narrow_atomics))
                 .transpose()
         };
         let gpu = match options.backend {
             Backend::Cpu => None,
-            Backend::Auto => open(false).ok().flatten(),
-            Backend::Gpu => open(true).map_err(|error| Error::device(format!("{error}; use --backend cpu")))?,
+            Backend::Auto if options.adapter.is_none() => open(false).ok().flatten(),
+            _ => open(true).map_err(|error| match error.kind() {
+                ErrorKind::Device => Error::device(format!("{error}; use --backend cpu")),
+                _ => error,
+            })?,
         };
         Self::with_gpu(options, gpu)
     }

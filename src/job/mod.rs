@@ -3,19 +3,22 @@
 mod advice;
 mod as_flame;
 mod delivery;
+pub mod doctor;
 mod engine;
+mod keeper;
 mod options;
 mod rendering;
 mod schedule;
+mod shot;
 pub mod speed;
 mod stage;
 mod still;
 mod tiling;
 
-pub use as_flame::as_flame;
+pub use as_flame::scene_text;
 pub use engine::Engine;
 pub use options::{Backend, Options, Progress};
-#[cfg(test)]
-pub use rendering::render_with;
-pub use rendering::{Rendering, Report, export, export_with, render};
+pub use rendering::{Rendering, Report, export, render};
+pub use shot::Shot;
 pub use stage::Stage;
+pub use still::planned_samples;

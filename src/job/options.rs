@@ -5,6 +5,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use crate::render::cpu::VectorLevel;
+use crate::shard::Shard;
 use crate::stop::Stop;
 
 /// Where the walkers run.
@@ -42,6 +43,8 @@ pub struct Options {
     pub(crate) on_progress: Option<Arc<dyn Fn(Progress) + Send + Sync>>,
     pub(crate) vectors: Option<VectorLevel>,
     pub(crate) narrow_atomics: bool,
+    pub(crate) adapter: Option<String>,
+    pub(crate) shard: Shard,
 }
 
 impl Options {

@@ -34,7 +34,13 @@ pub fn of_engine(engine: &Engine, stage: &Stage, time: Duration) -> Result<f64> 
     };
     let mut run_for = |time: Duration| {
         let (started, mut position) = (Instant::now(), Position::default());
-        let schedule = Schedule { key: 0, target: u64::MAX / 32, deadline: Some(started + time), pause: &|_| false };
+        let schedule = Schedule {
+            key: 0,
+            target: u64::MAX,
+            shard: Default::default(),
+            deadline: Some(started + time),
+            pause: &|_| false,
+        };
         engine.pool.install(|| schedule.run(&mut *renderer, &mut position))?;
         Ok(position.tally.samples() as f64 / started.elapsed().as_secs_f64())
     };

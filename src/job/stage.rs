@@ -6,7 +6,7 @@ use std::sync::Arc;
 use crate::error::Result;
 use crate::film::Darkroom;
 use crate::number::real;
-use crate::plan::{Cover, Frame, Grid, Plan, System, Tile};
+use crate::plan::{Cover, Frame, Grid, Plan, System, Tile, Words};
 use crate::scene::Scene;
 
 /// Up to this many pixels a picture gets two cells to a pixel's side. Past it, jagged edges are too small to see.
@@ -28,15 +28,21 @@ impl Stage {
     pub fn new(scene: &Scene, clipped: bool) -> Result<Self> {
         let system = Arc::new(System::new(scene)?);
         let frame = Frame::new(&system, &scene.view, scene.image.size)?;
-        Ok(Self::framed(system, frame, clipped, None))
+        let darkroom = Darkroom::new(scene, Self::supersample(scene, frame.size), clipped);
+        let mut stage = Self::framed(system, frame, darkroom, None);
+        stage.favour_words();
+        Ok(stage)
+    }
+
+    pub fn supersample(scene: &Scene, [width, height]: [u32; 2]) -> u32 {
+        let is_small = u64::from(width) * u64::from(height) <= SUPERSAMPLED_PIXELS;
+        scene.image.supersample.unwrap_or(if is_small { 2 } else { 1 })
     }
 
     /// With an `earlier` cover, the view is expected to keep moving: that cover is kept while it serves, and a new one
     /// reaches well past the view.
-    pub fn framed(system: Arc<System>, frame: Frame, clipped: bool, earlier: Option<Arc<Cover>>) -> Self {
-        let (scene, pixels) = (&system.scene, u64::from(frame.size[0]) * u64::from(frame.size[1]));
-        let supersample = scene.image.supersample.unwrap_or(if pixels <= SUPERSAMPLED_PIXELS { 2 } else { 1 });
-        let darkroom = Darkroom::new(scene, supersample, clipped);
+    pub fn framed(system: Arc<System>, frame: Frame, darkroom: Darkroom, earlier: Option<Arc<Cover>>) -> Self {
+        let scene = &system.scene;
         let reach = Plan::reach(&frame, darkroom.margin());
         let cover_within = |reach: f64| Arc::new(Cover::new(&system, &frame, reach, scene.image.seed));
         let cover = match earlier {
@@ -48,6 +54,14 @@ impl Stage {
             None => cover_within(reach),
         };
         Self { system, frame, darkroom, cover }
+    }
+
+    /// Looks for words that bring a nonlinear system's samples into view.
+    pub fn favour_words(&mut self) {
+        let Some(words) = Words::new(&self.system, &self.frame) else { return };
+        let mut cover = Cover::new(&self.system, &self.frame, f64::INFINITY, 0);
+        cover.words = Some(Arc::new(words));
+        self.cover = Arc::new(cover);
     }
 
     pub fn scene(&self) -> &Scene {

@@ -4,42 +4,55 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use super::delivery::Delivery;
+use super::keeper::Keeper;
 use super::schedule::Schedule;
 use super::tiling::Tiling;
-use super::{Engine, Options, Stage};
+use super::{Engine, Options, Shot, Stage};
 use crate::error::{Error, ErrorKind, Result};
-use crate::export::{Checkpoint, Position, Rows};
-use crate::film::{Light, Survey};
+use crate::export::{Position, Rows};
+use crate::film::{Light, Reading, Survey};
 use crate::limits;
 use crate::plan::{Plan, Tile};
 use crate::random::derive;
 use crate::render::cpu::CpuRenderer;
 use crate::render::gpu::{Cells, Gpu, GpuRenderer};
 use crate::render::{Renderer, Tally};
+use crate::scene::Image;
+use crate::shard::Shard;
 
 /// Samples for each pixel, if the scene does not say.
 pub const DEFAULT_QUALITY: f64 = 250.0;
-/// Saves come soon at first, then ever less often, and never take more than a tenth of the time.
-const SAVE_INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(60)];
 /// A tiled picture of more cells than this is metered on strips that make up about this many.
 const METERED_CELLS: u64 = 1 << 25;
 
-#[derive(Clone, Copy)]
+/// For a picture of `size`.
+pub fn planned_samples(image: &Image, [width, height]: [u32; 2]) -> Result<u64> {
+    let by_quality = image.quality.unwrap_or(DEFAULT_QUALITY) * f64::from(width) * f64::from(height);
+    let too_many = || format!("this quality comes to more than the limit of {:.1e} samples", limits::SAMPLES as f64);
+    let samples = image.samples.unwrap_or(by_quality.round().max(1.0) as u64);
+    if samples > limits::SAMPLES { Err(Error::input(too_many())) } else { Ok(samples) }
+}
+
+#[derive(Clone, Copy, Default)]
 pub struct Wanted {
     pub pixels: bool,
     pub hits: bool,
+    /// The survey alone.
+    pub survey: bool,
 }
 
 pub struct Still<'a> {
     stage: &'a Stage,
+    moments: &'a [Stage],
     options: &'a Options,
     engine: &'a Engine,
     /// Given up if it fails.
     pub gpu: Option<Arc<Gpu>>,
     pub tiling: Tiling,
-    checkpoint: Option<Checkpoint>,
-    save_interval: Duration,
-    save_at: Instant,
+    keeper: Keeper<'a>,
+    /// Of the whole picture, once it is known.
+    survey: Option<Survey>,
+    reading: Option<Reading>,
     /// For the whole view, whose pieces weigh `log_weight`. Each tile draws its share.
     pub samples: u64,
     pub log_weight: f64,
@@ -59,34 +72,42 @@ struct Drawn {
     fullness: f64,
 }
 
+impl Drawn {
+    fn new(renderer: Box<dyn Renderer>, tally: Tally, planned: u64) -> Self {
+        Self { renderer, tally, fullness: if planned == 0 { 1.0 } else { tally.samples() as f64 / planned as f64 } }
+    }
+
+    /// As it would be with all the samples that were planned.
+    fn survey(&mut self) -> Result<Survey> {
+        Ok(self.renderer.survey()?.scaled(1.0 / self.fullness.max(1e-12)))
+    }
+}
+
+/// Rounded by chance, so that a tile with less than a sample's worth is neither favoured nor left out.
+fn part_of(samples: u64, share: f64, key: u64) -> u64 {
+    if share == 1.0 { samples } else { (samples as f64 * share + crate::random::unit(key as u32)) as u64 }
+}
+
 impl<'a> Still<'a> {
-    pub fn new(stage: &'a Stage, options: &'a Options, engine: &'a Engine) -> Result<Self> {
-        let (image, size) = (&stage.scene().image, stage.frame.size);
-        let by_quality = |quality: f64| (quality * f64::from(size[0]) * f64::from(size[1])).round().max(1.0) as u64;
-        let unlimited = options.time.map(|_| limits::SAMPLES);
-        let samples =
-            image.samples.or(image.quality.map(by_quality)).or(unlimited).unwrap_or(by_quality(DEFAULT_QUALITY));
-        if samples > limits::SAMPLES {
-            return Err(Error::input(format!(
-                "this quality comes to more than the limit of {:.1e} samples",
-                limits::SAMPLES as f64
-            )));
-        }
-        let open = |path| Checkpoint::open(path, &stage.settled_scene(), stage.darkroom.margin());
-        let mut checkpoint = options.checkpoint.as_deref().map(open).transpose()?;
+    pub fn new(shot: &'a Shot, options: &'a Options, engine: &'a Engine) -> Result<Self> {
+        let (stage, image, size) = (&shot.stage, &shot.stage.scene().image, shot.stage.frame.size);
+        let is_open = options.time.is_some() && image.samples.is_none() && image.quality.is_none();
+        let samples = if is_open { limits::SAMPLES } else { planned_samples(image, size)? };
+        let mut keeper = Keeper::open(stage, options, shot.shares.as_ref())?;
         let most_cells = engine.gpu.as_ref().map_or(u64::MAX, |gpu| gpu.binding_limit() / Cells::BYTES);
-        let tiling = Tiling::new(stage, options.memory, most_cells, checkpoint.as_ref().and_then(Checkpoint::tile))?;
-        checkpoint.iter_mut().for_each(|checkpoint| checkpoint.set_tile(tiling.tile));
+        let tiling = Tiling::new(stage, options.memory, most_cells, keeper.tile())?;
+        keeper.set_job(tiling.tile, samples, engine.gpu.is_some());
         let whole = stage.plan(Tile::whole(size));
         Ok(Self {
             stage,
+            moments: &shot.moments,
             options,
             engine,
             gpu: engine.gpu.clone(),
             tiling,
-            checkpoint,
-            save_interval: SAVE_INTERVALS[0],
-            save_at: Instant::now() + SAVE_INTERVALS[0],
+            keeper,
+            survey: None,
+            reading: shot.reading,
             samples,
             log_weight: whole.pieces.log_weight,
             whole: tiling.is_single().then_some(whole),
@@ -98,20 +119,22 @@ impl<'a> Still<'a> {
     }
 
     pub fn run(&mut self, wanted: Wanted, sink: &mut dyn FnMut(Rows) -> Result<()>) -> Result<()> {
-        let (tiles, mut metered) = (self.tiling.tiles(), None);
+        let (tiles, is_single) = (self.tiling.tiles(), self.tiling.is_single());
         match self.options.time {
-            Some(time) if self.tiling.is_single() => self.deadline = Instant::now().checked_add(time),
+            Some(time) if is_single => self.deadline = Instant::now().checked_add(time),
             Some(time) => {
                 self.samples = self.samples.min(self.on_any_backend(|still| still.samples_within(time, &tiles))?)
             }
             None => {}
         }
-        if !self.tiling.is_single() {
-            metered = Some(if wanted.pixels && Survey::is_needed_by(self.stage.scene()) {
-                self.meter(&tiles)?
-            } else {
-                Survey::default()
-            });
+        // A shard draws its part of the strips too, or the merge would have to draw them all.
+        let for_merge = !self.options.shard.is_whole() && self.metering_stride() > 1;
+        let metered = Survey::is_needed_by(self.stage.scene()) && self.reading.is_none();
+        if !is_single && (wanted.survey || metered && (wanted.pixels || for_merge)) {
+            self.survey = Some(self.meter(&tiles)?);
+            if wanted.survey {
+                return Ok(());
+            }
         }
         let (start, mut delivery) = (self.progress[0], Delivery::new(self.stage, self.options, sink));
         for (index, &tile) in tiles.iter().enumerate() {
@@ -119,8 +142,11 @@ impl<'a> Still<'a> {
             delivery.begin(tile);
             let tally = self.on_any_backend(|still| {
                 let mut drawn = still.draw(tile, Some(index))?;
+                if wanted.survey {
+                    still.survey = Some(drawn.survey()?);
+                }
                 if wanted.pixels {
-                    let light = still.light(&mut drawn, metered)?;
+                    let light = still.light(&mut drawn)?;
                     delivery.pixels(&mut *drawn.renderer, light)?;
                 }
                 if wanted.hits {
@@ -130,7 +156,7 @@ impl<'a> Still<'a> {
             })?;
             self.tally += tally;
         }
-        self.checkpoint.as_mut().map_or(Ok(()), Checkpoint::save)
+        self.keeper.close(self.options.stop.requests() == 0 && self.options.time.is_none())
     }
 
     /// If the GPU fails, does `work` again on the CPU, where the rest of the render then stays.
@@ -160,47 +186,63 @@ impl<'a> Still<'a> {
     /// `slot` is the tile's place in the checkpoint.
     fn draw(&mut self, tile: Tile, slot: Option<usize>) -> Result<Drawn> {
         let plan = self.whole.clone().unwrap_or_else(|| self.stage.plan(tile));
-        let (share, log_weight, options) = (self.share(&plan), plan.pieces.log_weight, self.options);
         let key = derive(self.stage.scene().image.seed, u64::from(tile.origin[1]) << 32 | u64::from(tile.origin[0]));
-        let planned = self.samples as f64 * share;
-        // Rounded by chance, so that a tile with less than a sample's worth is neither favoured nor left out.
-        let target = if share == 1.0 { self.samples } else { (planned + crate::random::unit(key as u32)) as u64 };
-        let mut renderer = self.renderer(plan)?;
-        let mut position = Position { log_weight, ..Position::default() };
-        let slot = slot.filter(|_| self.checkpoint.is_some() && target > 0);
-        if let Some((checkpoint, slot)) = self.checkpoint.as_ref().zip(slot)
-            && let Some(stored) = checkpoint.position(slot)
-        {
-            checkpoint.add_to(slot, renderer.histogram()?)?;
-            position = stored.reweighted(log_weight);
+        let (share, log_weight) = (self.share(&plan), plan.pieces.log_weight);
+        let (target, mut renderer) = (part_of(self.samples, share, key), self.renderer(plan)?);
+        if !self.moments.is_empty() {
+            return self.draw_moments(tile, key, renderer);
         }
+        let slot = slot.filter(|_| target > 0);
+        let restored = slot.map(|slot| self.keeper.restore(slot, &mut *renderer, log_weight)).transpose()?.flatten();
+        let mut position = restored.unwrap_or(Position { log_weight, ..Position::default() });
         loop {
-            let (stored_steps, [start, end], deadline, save_at) =
-                (position.steps, self.progress, self.deadline, self.save_at);
-            let pause = |done: f64| {
-                let by_time = deadline.zip(options.time).map_or(0.0, |(deadline, time)| {
-                    1.0 - deadline.saturating_duration_since(Instant::now()).div_duration_f64(time)
-                });
-                options.report_progress(start + (end - start) * done.max(by_time).min(1.0));
-                options.stop.requests() > 0 || slot.is_some() && Instant::now() >= save_at
-            };
-            let ended = Schedule { key, target, deadline, pause: &pause }.run(&mut *renderer, &mut position)?;
-            let last = ended || options.stop.requests() > 0;
-            if let Some((checkpoint, slot)) = self.checkpoint.as_mut().zip(slot) {
-                let started = Instant::now();
-                if position.steps > stored_steps {
-                    checkpoint.store(slot, position, renderer.histogram()?)?;
-                }
-                if started >= save_at || self.tiling.is_single() || !ended {
-                    checkpoint.save()?;
-                    self.save_interval = (2 * self.save_interval).min(SAVE_INTERVALS[1]);
-                    self.save_at = Instant::now() + self.save_interval.max(10 * started.elapsed());
-                }
+            let (issued, save_at) = (position.issued, slot.and(self.keeper.save_at()));
+            let (pause, shard) =
+                (self.pause(self.progress, save_at), self.options.shard.after(slot.unwrap_or(0) as u64));
+            let schedule = Schedule { key, target, shard, deadline: self.deadline, pause: &pause };
+            let ended = schedule.run(&mut *renderer, &mut position)?;
+            if let Some(slot) = slot {
+                self.keeper.keep(slot, (position.issued > issued).then_some(position), &mut *renderer, !ended)?;
             }
-            if last {
-                let fullness = if target == 0 { 1.0 } else { position.tally.samples() as f64 / target as f64 };
-                return Ok(Drawn { renderer, tally: position.tally, fullness });
+            if ended || self.options.stop.requests() > 0 {
+                return Ok(Drawn::new(renderer, position.tally, target));
             }
+        }
+    }
+
+    /// Each moment adds an equal part of the light that falls on the whole picture.
+    fn draw_moments(&self, tile: Tile, key: u64, mut renderer: Box<dyn Renderer>) -> Result<Drawn> {
+        let (count, [start, end]) = (self.moments.len() as f64, self.progress);
+        let (mut tally, mut planned) = (Tally::default(), 0);
+        for (moment, index) in self.moments.iter().zip(0u32..) {
+            let (plan, key) = (moment.plan(tile), derive(key, u64::MAX - u64::from(index)));
+            if plan.pieces.is_empty() {
+                continue;
+            }
+            let whole =
+                if self.tiling.is_single() { None } else { Some(moment.plan(Tile::whole(self.tiling.picture))) };
+            let share = whole.map_or(1.0, |whole| (plan.pieces.log_weight - whole.pieces.log_weight).exp());
+            let (target, mut position) = (part_of(self.samples, share / count, key), Position::default());
+            renderer.replan(plan)?;
+            let pause =
+                self.pause([index, index + 1].map(|done| start + (end - start) * f64::from(done) / count), None);
+            Schedule { key, target, shard: Shard::WHOLE, deadline: None, pause: &pause }
+                .run(&mut *renderer, &mut position)?;
+            tally += position.tally;
+            planned += target;
+        }
+        Ok(Drawn::new(renderer, tally, planned))
+    }
+
+    /// For a [`Schedule`] that makes the progress from `start` to `end`.
+    fn pause(&self, [start, end]: [f64; 2], save_at: Option<Instant>) -> impl Fn(f64) -> bool + Sync + use<'a> {
+        let (options, deadline) = (self.options, self.deadline);
+        move |done: f64| {
+            let by_time = deadline.zip(options.time).map_or(0.0, |(deadline, time)| {
+                1.0 - deadline.saturating_duration_since(Instant::now()).div_duration_f64(time)
+            });
+            options.report_progress(start + (end - start) * done.max(by_time).min(1.0));
+            options.stop.requests() > 0 || save_at.is_some_and(|due| Instant::now() >= due)
         }
     }
 
@@ -238,16 +280,30 @@ impl<'a> Still<'a> {
             let top = tile.origin[1] + crate::random::hash(index as u32) % (tile.size[1] - height + 1);
             let strip = Tile { origin: [tile.origin[0], top], size: [tile.size[0], height] };
             survey = survey.and(self.on_any_backend(|still| {
-                let mut drawn = still.draw(strip, (stride == 1).then_some(index))?;
-                Ok(drawn.renderer.survey()?.scaled(1.0 / drawn.fullness.max(1e-12)))
+                still.draw(strip, Some(if stride == 1 { index } else { tiles.len() + index }))?.survey()
             })?);
         }
         self.progress = [end; 2];
         Ok(survey)
     }
 
-    fn light(&self, drawn: &mut Drawn, metered: Option<Survey>) -> Result<Light> {
-        let survey = match metered {
+    /// Of the probability that one hit stands for.
+    fn log_hit(&self) -> f64 {
+        self.log_weight - (self.samples as f64).ln()
+    }
+
+    /// After a run that wanted the survey.
+    pub fn own_reading(&self) -> Option<Reading> {
+        let density = self.stage.flame_density(self.log_weight, self.samples as f64);
+        let survey = self.survey.filter(|survey| survey.occupied > 0.0)?;
+        Reading::new(Light::new(self.stage.scene(), &survey, density), self.log_hit())
+    }
+
+    fn light(&self, drawn: &mut Drawn) -> Result<Light> {
+        if let Some(reading) = self.reading {
+            return Ok(reading.light(self.log_hit() - drawn.fullness.max(1e-12).ln()));
+        }
+        let survey = match self.survey {
             Some(survey) => survey.scaled(drawn.fullness.max(1e-12)),
             None if Survey::is_needed_by(self.stage.scene()) => drawn.renderer.survey()?,
             None => Survey::default(),

@@ -2,13 +2,14 @@
 
 use std::collections::BinaryHeap;
 use std::f64::consts::LN_2;
+use std::sync::Arc;
 
 use dashu_int::IBig;
 use dashu_int::ops::BitTest;
-use nalgebra::{DMatrix, Vector2};
+use nalgebra::DMatrix;
 
 use super::piece::{Overlap, Piece, Ranked, Splitter, Window, homogeneous, log_sum};
-use super::{Frame, System};
+use super::{Frame, System, Words};
 use crate::number::{Real, real};
 use crate::random::Stream;
 
@@ -39,6 +40,8 @@ pub struct Cover {
     pieces: Vec<Piece>,
     /// Whether some pieces stand in, with raised weights, for others that were dropped at random.
     pub thinned: bool,
+    /// For a nonlinear system, the words that suit this very frame.
+    pub words: Option<Arc<Words>>,
 }
 
 /// A piece on the way down. Its x and y are the leading bits of `exact`, and count units of 2 to the `scale`.
@@ -56,7 +59,7 @@ impl Cover {
         let bits = frame.bits(system);
         let exact = view_rows(system, frame, bits);
         let mut rows = system.projection.rows.clone();
-        let mut cover = Self { frame: frame.clone(), reach, pieces: Vec::new(), thinned: false };
+        let mut cover = Self { frame: frame.clone(), reach, pieces: Vec::new(), thinned: false, words: None };
         let Some(solid) = &system.solid else {
             for (row, entries) in exact.iter().enumerate() {
                 rows.row_mut(row).iter_mut().zip(entries).for_each(|(entry, exact)| *entry = real::to_f64(exact));
@@ -138,22 +141,18 @@ impl Cover {
         }
     }
 
-    /// How many times smaller `frame` is, and where its middle lies in this cover's units.
-    fn relation(&self, frame: &Frame) -> (f64, Vector2<f64>) {
-        let shift =
-            [0, 1].map(|axis| real::to_f64(&((&frame.center[axis] - &self.frame.center[axis]) / &self.frame.span)));
-        (real::to_f64(&(&self.frame.span / &frame.span)), frame.turn * Vector2::from(shift))
-    }
-
     /// Whether it holds the region that reaches `reach` heights each way from the middle of `frame`.
     pub fn serves(&self, frame: &Frame, reach: f64) -> bool {
-        let ((ratio, shift), deepest) = (self.relation(frame), if self.thinned { 4.0 } else { DEEPEST_REUSE });
-        frame.turn == self.frame.turn && ratio <= deepest && shift.amax() + reach / ratio <= self.reach
+        let ((ratio, shift), deepest) = (self.frame.relation(frame), if self.thinned { 4.0 } else { DEEPEST_REUSE });
+        self.words.is_none()
+            && frame.turn == self.frame.turn
+            && ratio <= deepest
+            && shift.amax() + reach / ratio <= self.reach
     }
 
     /// The pieces as a frame that it serves sees them.
     pub(super) fn seen_from(&self, frame: &Frame) -> Vec<Piece> {
-        let (ratio, shift) = self.relation(frame);
+        let (ratio, shift) = self.frame.relation(frame);
         let mut change = DMatrix::identity(4, 4);
         for axis in 0..2 {
             (change[(axis, axis)], change[(axis, 2)]) = (ratio, -ratio * shift[axis]);

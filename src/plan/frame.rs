@@ -8,8 +8,6 @@ use crate::error::{Error, Result};
 use crate::number::{Number, Real, real};
 use crate::scene::{Address, Center, View};
 
-/// The fitted view is this much larger than the attractor.
-const MARGIN: f64 = 1.08;
 /// Pixels in a picture whose size is not given.
 const DEFAULT_PIXELS: f64 = 1024.0 * 1024.0;
 /// Bits kept beyond those that tell the view from the attractor as a whole.
@@ -25,11 +23,41 @@ pub struct Frame {
 }
 
 impl Frame {
-    pub fn new(system: &System, view: &View, size: Option<[u32; 2]>) -> Result<Self> {
+    /// The fitted view is this much larger than the attractor.
+    pub const MARGIN: f64 = 1.08;
+
+    pub fn turn(view: &View) -> Matrix2<f64> {
         let (sin, cos) = real::sin_cos_degrees(&real::from_f64(view.rotate, 64));
         let (sin, cos, down) = (real::to_f64(&sin), real::to_f64(&cos), if view.y_down { 1.0 } else { -1.0 });
-        let turn = Matrix2::new(cos, -sin, down * sin, down * cos);
-        let fitted = if view.center.is_none() || view.span.is_none() { Some(fit(system, &turn)?) } else { None };
+        Matrix2::new(cos, -sin, down * sin, down * cos)
+    }
+
+    /// The box round the picture, along the picture's own axes.
+    pub fn bounds(system: &System, turn: &Matrix2<f64>) -> Result<Bounds> {
+        let flat = system.solid.as_ref().filter(|_| !system.projection.spatial && !system.game.translucent);
+        if let Some((solid, balls)) = flat.and_then(|solid| Some((solid, solid.linear.balls()?))) {
+            let (linear, seen) = (&solid.linear, turn * system.projection.rows.rows(0, 2));
+            let shown: Vec<usize> =
+                (0..linear.chain.states()).filter(|&state| linear.chain.shown[state] > 0.0).collect();
+            let side = |sign: f64, axis: usize| {
+                let direction =
+                    DVector::from_iterator(linear.dimension, seen.row(axis).iter().copied().take(linear.dimension));
+                let reach = linear.support(&balls, &shown, &(solid.lens.matrix.tr_mul(&direction) * sign));
+                sign * reach + direction.dot(&solid.lens.offset) + seen[(axis, linear.dimension)]
+            };
+            return Ok(Bounds { low: vec![side(-1.0, 0), side(-1.0, 1)], high: vec![side(1.0, 0), side(1.0, 1)] });
+        }
+        let seen = system.cloud().mapped(|point| Some((turn * Vector2::from(system.projection.see(point)?)).into()));
+        let bounded = system.solid.as_ref().is_some_and(|solid| solid.linear.contraction() < 1.0);
+        if bounded { seen.bounds() } else { seen.bulk() }.ok_or_else(|| {
+            Error::input("there is nothing to frame: the system diverges, or all of its maps are invisible")
+        })
+    }
+
+    pub fn new(system: &System, view: &View, size: Option<[u32; 2]>) -> Result<Self> {
+        let turn = Self::turn(view);
+        let fitted =
+            if view.center.is_none() || view.span.is_none() { Some(Self::bounds(system, &turn)?) } else { None };
         let (middle, half) = fitted.map_or((Vector2::zeros(), [1.0; 2]), |fitted| {
             let half = fitted.half_sizes();
             let middle = turn.transpose() * Vector2::from_vec(fitted.center());
@@ -42,7 +70,7 @@ impl Frame {
                 if view.span.is_some() || view.shrink.is_some() { 1.0 } else { (half[0] / half[1]).clamp(0.6, 2.5) };
             [aspect, 1.0 / aspect].map(|ratio| ((DEFAULT_PIXELS * ratio).sqrt() / 16.0) as u32 * 16)
         });
-        let fitted_span = 2.0 * MARGIN * half[1].max(half[0] * f64::from(size[1]) / f64::from(size[0]));
+        let fitted_span = 2.0 * Self::MARGIN * half[1].max(half[0] * f64::from(size[1]) / f64::from(size[0]));
         let span = view.span.clone().unwrap_or(fitted_span.into()).precise(GUARD_BITS)
             * view.shrink.as_ref().map_or(Real::ONE, |shrink| shrink.precise(GUARD_BITS));
         let bits = bits_for(system, &span);
@@ -61,13 +89,21 @@ impl Frame {
 
     /// The frame about the point `step` away, in picture heights right and down, with its span times `factor`.
     #[cfg(feature = "viewer")]
-    pub fn moved(&self, system: &System, step: [f64; 2], factor: f64) -> Self {
+    pub fn moved(&self, step: [f64; 2], factor: f64) -> Self {
         let span = &self.span * real::from_f64(factor, GUARD_BITS);
-        let (bits, step) = (bits_for(system, &span), self.turn.transpose() * Vector2::from(step));
+        let reach = self.center.iter().map(real::log2).fold(0.0, f64::max);
+        let bits = (reach - real::log2(&span)).max(0.0) as usize + GUARD_BITS;
+        let step = self.turn.transpose() * Vector2::from(step);
         let along = |axis: usize| {
             real::with_bits(self.center[axis].clone(), bits) + &self.span * real::from_f64(step[axis], bits)
         };
         Self { center: [along(0), along(1)], span, ..self.clone() }
+    }
+
+    /// How many times smaller `other` is, and where its middle lies, in this frame's heights right and down.
+    pub fn relation(&self, other: &Self) -> (f64, Vector2<f64>) {
+        let shift = [0, 1].map(|axis| real::to_f64(&((&other.center[axis] - &self.center[axis]) / &self.span)));
+        (real::to_f64(&(&self.span / &other.span)), other.turn * Vector2::from(shift))
     }
 
     /// `view` set to this frame, with as many digits as place it to a small part of a pixel.
@@ -88,26 +124,6 @@ fn bits_for(system: &System, span: &Real) -> usize {
     let sides = system.solid.iter().flat_map(|solid| solid.hull.low.iter().chain(&solid.hull.high));
     let reach = sides.fold(1.0, |reach: f64, side| reach.max(side.abs()));
     (reach.log2() - real::log2(span)).max(0.0) as usize + GUARD_BITS
-}
-
-/// The box round the picture, along the picture's own axes.
-fn fit(system: &System, turn: &Matrix2<f64>) -> Result<Bounds> {
-    let flat = system.solid.as_ref().filter(|_| !system.projection.spatial && !system.game.translucent);
-    if let Some((solid, balls)) = flat.and_then(|solid| Some((solid, solid.linear.balls()?))) {
-        let (linear, seen) = (&solid.linear, turn * system.projection.rows.rows(0, 2));
-        let shown: Vec<usize> = (0..linear.chain.states()).filter(|&state| linear.chain.shown[state] > 0.0).collect();
-        let side = |sign: f64, axis: usize| {
-            let direction =
-                DVector::from_iterator(linear.dimension, seen.row(axis).iter().copied().take(linear.dimension));
-            let reach = linear.support(&balls, &shown, &(solid.lens.matrix.tr_mul(&direction) * sign));
-            sign * reach + direction.dot(&solid.lens.offset) + seen[(axis, linear.dimension)]
-        };
-        return Ok(Bounds { low: vec![side(-1.0, 0), side(-1.0, 1)], high: vec![side(1.0, 0), side(1.0, 1)] });
-    }
-    let seen = system.cloud().mapped(|point| Some((turn * Vector2::from(system.projection.see(point)?)).into()));
-    let bounded = system.solid.as_ref().is_some_and(|solid| solid.linear.contraction() < 1.0);
-    if bounded { seen.bounds() } else { seen.bulk() }
-        .ok_or_else(|| Error::input("there is nothing to frame: the system diverges, or all of its maps are invisible"))
 }
 
 /// Where the point with this address is seen. A finite address goes on as its last map for ever.

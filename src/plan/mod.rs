@@ -9,9 +9,12 @@ mod projection;
 mod refine;
 mod system;
 mod walk;
+mod words;
 
 pub use cover::Cover;
 pub use frame::Frame;
 pub use grid::{Grid, Tile};
+pub use projection::Projection;
 pub use system::System;
 pub use walk::{Pieces, Plan, Planar};
+pub use words::Words;

@@ -23,7 +23,6 @@ pub struct Projection {
     pub shade: [f64; 2],
     pub depth_blur: f64,
     /// The camera with every default filled in.
-    #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window orbits"))]
     pub camera: Camera,
 }
 
@@ -72,14 +71,21 @@ impl Projection {
             spatial,
             shade: [slope, 1.0 - 0.5 * shading - slope * (turn * (middle - pivot)).z],
             depth_blur: camera.depth_blur,
-            camera: Camera { yaw: Some(yaw), pitch: Some(pitch), ..camera.clone() },
+            camera: Camera {
+                yaw: Some(yaw),
+                pitch: Some(pitch),
+                perspective: Some(perspective),
+                pivot: Some(pivot.into()),
+                shading: Some(shading),
+                ..camera.clone()
+            },
         })
     }
 
     /// Where `point` is seen. `None` if it is behind the eye.
     pub fn see(&self, point: &[f64]) -> Option<[f64; 2]> {
-        let along =
-            |row: usize| self.rows.row(row).iter().zip(point.iter().chain([&1.0])).map(|(a, b)| a * b).sum::<f64>();
+        let (columns, _) = self.rows.as_slice().as_chunks::<4>();
+        let along = |row: usize| columns.iter().zip(point.iter().chain([&1.0])).map(|(a, b)| a[row] * b).sum::<f64>();
         let w = along(2);
         (w > 0.0).then(|| [along(0) / w, along(1) / w])
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::piece::{Piece, Splitter, Window, homogeneous, log_sum};
 use super::refine::{Goal, refine};
-use super::{Cover, Frame, Grid, System, plot};
+use super::{Cover, Frame, Grid, System, Words, plot};
 use crate::analysis::{Alias, Game, TintStep};
 use crate::formula::Program;
 use crate::number::real;
@@ -32,6 +32,8 @@ pub struct Plan {
     pub rewarm: u32,
     pub plot: Program,
     pub pieces: Pieces,
+    /// If present, a sample follows the word of its piece before it is plotted.
+    pub words: Option<Arc<Words>>,
     /// Present for a plain affine system in the plane, which has a faster kernel.
     pub planar: Option<Planar>,
 }
@@ -110,6 +112,9 @@ impl Plan {
                 pieces = roots;
             }
         }
+        if let Some(words) = &cover.words {
+            pieces = words.rates.iter().map(|rate| Piece { log_weight: rate.ln(), ..pieces[0].clone() }).collect();
+        }
         let translucent = system.game.translucent && pieces.iter().all(|piece| !piece.inner);
         let cells_per_unit = cells_per_height / real::to_f64(&frame.span);
         let smooth = scene.coloring == Coloring::Palette && scene.palette.smooth;
@@ -126,9 +131,17 @@ impl Plan {
             may_blow_up: system.solid.is_none(),
             rewarm: system.rewarm,
             plot: plot::compile(system, translucent, cells_per_unit),
-            pieces: pack(system, pieces, cells_per_height, middle),
+            pieces: pack(system, pieces, cover.words.is_some(), cells_per_height, middle),
+            words: cover.words.clone(),
             planar,
         }
+    }
+
+    /// The samples that one sweep over the pieces should have, so that cells are hit often once they are in cache.
+    pub fn sweep_samples(&self) -> u64 {
+        const QUALITY: u64 = 16;
+        let is_cut_up = self.planar.is_some() && self.pieces.shares.len() > 1;
+        if is_cut_up { (QUALITY * self.grid.cells() as u64).min(1 << 28) } else { 1 }
     }
 }
 
@@ -140,11 +153,12 @@ fn planar_map(rows: &nalgebra::DMatrix<f64>, tint: TintStep) -> [f32; 10] {
     } as f32)
 }
 
-fn pack(system: &System, mut pieces: Vec<Piece>, cells_per_height: f64, middle: [f64; 2]) -> Pieces {
+fn pack(system: &System, mut pieces: Vec<Piece>, by_words: bool, cells_per_height: f64, middle: [f64; 2]) -> Pieces {
     let (chain, channels) = (&system.game.chain, system.game.channels);
     // Empty words over every state are the plain game, whatever state the walker is in.
     let plain = system.solid.is_none() && system.scene.shown_part.is_none()
         || pieces.iter().all(|piece| !piece.inner) && chain.shown == chain.occupancy && !pieces.is_empty();
+    let plain = plain && !by_words;
     if plain {
         pieces.truncate(1);
         pieces[0].log_weight = 0.0;

@@ -7,14 +7,29 @@ use std::ops::{AddAssign, Sub};
 
 use crate::error::Result;
 use crate::film::{Darkroom, Histogram, Light, Pixel, Survey};
+use crate::plan::Plan;
+use crate::shard::Shard;
 
-/// A run of fresh walkers. What it adds to a histogram depends on nothing but these two numbers and the plan.
+/// A run of fresh walkers. What it adds to a histogram depends on nothing but these numbers and the plan.
 #[derive(Clone, Copy, Debug)]
 pub struct Round {
     /// Seeds its walkers.
     pub key: u64,
-    /// Steps taken after the warm-up, by all walkers together.
-    pub steps: u64,
+    /// From all walkers together. They walk on to make up for steps that are lost, or that find no piece.
+    pub samples: u64,
+    /// Which of the round's parts to run.
+    pub shard: Shard,
+}
+
+impl Round {
+    /// Whether so many `steps` of `walkers` have brought so few samples that the rest are not worth waiting for.
+    fn is_hopeless(&self, steps: u64, drawn: u64, walkers: u64) -> bool {
+        const MOST_STEPS_A_SAMPLE: u64 = 16;
+        match drawn {
+            0 => steps >= self.samples.max(64 * walkers),
+            _ => steps >= MOST_STEPS_A_SAMPLE * self.samples + 256 * walkers,
+        }
+    }
 }
 
 /// What became of the steps.
@@ -49,8 +64,14 @@ impl Sub for Tally {
 
 /// One plan being rendered on one backend.
 pub trait Renderer: Send {
-    /// The steps in a full round. They depend on the plan and the kind of backend, never on the number of threads.
-    fn round_steps(&self) -> u64;
+    /// The samples in a full round. They depend on the plan and the kind of backend, never on the number of threads.
+    fn round_samples(&self) -> u64;
+
+    /// The parts of a full round, which need not run on one machine.
+    fn round_parts(&self) -> u64;
+
+    /// Goes on with another plan for the same grid, adding to what has been drawn.
+    fn replan(&mut self, plan: Plan) -> Result<()>;
 
     /// Runs every round that `rounds` yields, to its end.
     fn run(&mut self, rounds: &mut (dyn Iterator<Item = Round> + Send)) -> Result<()>;

@@ -1,6 +1,6 @@
-//! The changes to a scene that the library offers.
+//! The changes to a scene that the library offers, and a few that it keeps to itself.
 
-use super::{Coloring, Image, Palette, Scene, Tone};
+use super::{Affine, Color, Coloring, Image, Palette, Scene, Tone};
 use crate::error::Result;
 use crate::number::Number;
 
@@ -46,6 +46,32 @@ impl Scene {
     pub fn with_span(mut self, span: &str) -> Result<Self> {
         (self.view.span, self.view.shrink) = (Some(Number::parse(span)?), None);
         self.view.check().map(|()| self)
+    }
+
+    /// A system on a line becomes one of the plane that lies along the x axis.
+    pub(crate) fn widen_line_to_plane(&mut self) {
+        for map in self.maps.iter_mut().chain(&mut self.final_map) {
+            (map.affine, map.post) =
+                (map.affine.in_at_least_a_plane(), map.post.as_ref().map(Affine::in_at_least_a_plane));
+        }
+    }
+
+    /// Colours of the maps' own would hide the palette that was asked for, so they go.
+    pub(crate) fn set_palette(&mut self, colors: Vec<Color>) {
+        self.palette.colors = colors;
+        self.maps.iter_mut().chain(&mut self.final_map).for_each(|map| map.color = None);
+    }
+
+    /// Colours by palette, as nearly as that can match the present colours.
+    pub(crate) fn color_by_palette(&mut self) {
+        if matches!(self.coloring, Coloring::Blend | Coloring::LastMap) {
+            self.palette = Palette::new((0..self.maps.len()).map(|index| self.map_color(index)).collect());
+            for map in self.maps.iter_mut().chain(&mut self.final_map) {
+                (map.color, map.color_index) = (None, None);
+                map.color_speed = if self.coloring == Coloring::LastMap { 1.0 } else { map.color_speed };
+            }
+        }
+        self.coloring = Coloring::Palette;
     }
 
     /// What makes the histograms of two scenes of known size differ, if anything does. Tone and amount do not.

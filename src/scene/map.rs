@@ -7,7 +7,7 @@ use nalgebra::{DMatrix, DVector};
 use super::{Affine, Color};
 use crate::formula::{Num, Tape};
 use crate::number::{Number, Real, real};
-use crate::variation::{Point, Site, Stage, Variation};
+use crate::variation::{self, Point, Site, Stage, Variation};
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Map {
@@ -24,6 +24,8 @@ pub struct Map {
     /// The share of the way that a point's colour moves to this map's.
     pub color_speed: f64,
     pub opacity: f64,
+    /// Whether it turns in a loop. By default all do but those that only make a symmetry.
+    pub animate: Option<bool>,
     /// Entry j multiplies the weight of map j as the next choice. Missing entries are 1.
     pub transitions: Vec<f64>,
     /// Part `into` holds this map's copy of part `from`. Both are 0 without a graph.
@@ -63,6 +65,7 @@ impl Map {
             color_index: None,
             color_speed: 0.5,
             opacity: 1.0,
+            animate: None,
             transitions: Vec::new(),
             from: 0,
             into: 0,
@@ -72,6 +75,12 @@ impl Map {
     /// The share of a hit that a point from this map counts for. flam3's curve: half opacity is a tenth.
     pub fn visibility(&self) -> f64 {
         self.opacity.powf(std::f64::consts::LOG2_10)
+    }
+
+    /// Its variations, with `linear` written out if it has none.
+    pub fn terms_or_linear(&mut self) -> &mut Vec<Term> {
+        self.terms
+            .get_or_insert_with(|| variation::find("linear").map(|linear| Term::new(linear, 1.0)).into_iter().collect())
     }
 
     /// The factor that the variations come to, if they are all `linear`.

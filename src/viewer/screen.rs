@@ -1,20 +1,20 @@
-//! The window's surface, and the buffer of bytes that is shown on it.
+//! The window's surface, and egui's way onto it.
 
 use std::sync::Arc;
 
+use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 use winit::window::Window;
 
 use crate::error::{Error, Result};
 use crate::job::Options;
-use crate::render::gpu::{Access, Gpu};
+use crate::render::gpu::Gpu;
 
 pub struct Screen {
     pub gpu: Arc<Gpu>,
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
-    pipeline: wgpu::RenderPipeline,
-    pixels: wgpu::Buffer,
-    group: wgpu::BindGroup,
+    renderer: Renderer,
+    canvas: Option<egui::TextureId>,
 }
 
 impl Screen {
@@ -24,93 +24,100 @@ impl Screen {
         };
         let instance = Gpu::instance();
         let surface = instance.create_surface(window).map_err(|cause| unable(&cause))?;
-        let gpu = Gpu::open(
-            Gpu::find_adapter(&instance, Some(&surface)).map_err(|cause| unable(&cause))?,
-            !options.narrow_atomics,
-        )?;
+        let adapter = Gpu::find_adapter(&instance, Some(&surface), options.adapter.as_deref());
+        let adapter = adapter
+            .map_err(|error| if error.kind() == crate::error::ErrorKind::Usage { error } else { unable(&error) })?;
+        let gpu = Gpu::open(adapter, !options.narrow_atomics)?;
         // The pixels have their gamma already. An sRGB surface would apply it again, and differ from the PNG.
         let plain = [wgpu::TextureFormat::Bgra8Unorm, wgpu::TextureFormat::Rgba8Unorm];
-        let format = surface.get_capabilities(&gpu.adapter).formats.into_iter().find(|format| plain.contains(format));
+        let offered = surface.get_capabilities(&gpu.adapter);
+        let format = offered.formats.iter().copied().find(|format| plain.contains(format));
         let (format, usual) = format
             .zip(surface.get_default_config(&gpu.adapter, 0, 0))
             .ok_or_else(|| unable(&"it has no 8-bit format"))?;
         let configuration = wgpu::SurfaceConfiguration { format, present_mode: wgpu::PresentMode::AutoVsync, ..usual };
-        let (pixels, layout, group) = Self::bind(&gpu, [1, 1])?;
-        let module = gpu.device.create_shader_module(wgpu::include_wgsl!("../../shaders/present.wgsl"));
-        let pipeline = gpu.device.create_render_pipeline(&wgpu::RenderPipelineDescriptor {
-            label: None,
-            layout: Some(&layout),
-            vertex: wgpu::VertexState {
-                module: &module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                buffers: &[],
-            },
-            fragment: Some(wgpu::FragmentState {
-                module: &module,
-                entry_point: None,
-                compilation_options: Default::default(),
-                targets: &[Some(format.into())],
-            }),
-            primitive: Default::default(),
-            depth_stencil: None,
-            multisample: Default::default(),
-            multiview_mask: None,
-            cache: None,
-        });
-        Ok(Self { gpu, surface, configuration, pipeline, pixels, group })
+        // Dithering would change the picture's bytes.
+        let renderer = gpu.guarded(|| {
+            Renderer::new(&gpu.device, format, RendererOptions { dithering: false, ..Default::default() })
+        })?;
+        Ok(Self { gpu, surface, configuration, renderer, canvas: None })
     }
 
-    fn bind(gpu: &Gpu, [width, height]: [u32; 2]) -> Result<(wgpu::Buffer, wgpu::PipelineLayout, wgpu::BindGroup)> {
-        let (size, pixels) = (
-            gpu.filled(Access::Uniform, &[width, height, 0, 0])?,
-            gpu.storage(4 * u64::from(width) * u64::from(height)),
-        );
-        let (layout, group) =
-            gpu.bind(wgpu::ShaderStages::FRAGMENT, &[(Access::Uniform, &size), (Access::Read, &pixels)]);
-        Ok((pixels, layout, group))
+    pub fn largest_side(&self) -> u32 {
+        self.gpu.device.limits().max_texture_dimension_2d
     }
 
-    /// Four bytes for each pixel of a window of `size`.
-    pub fn pixels(&mut self, size: [u32; 2]) -> Result<&wgpu::Buffer> {
-        if size != [self.configuration.width, self.configuration.height] {
-            [self.configuration.width, self.configuration.height] = size;
-            self.configure()?;
-            (self.pixels, _, self.group) = Self::bind(&self.gpu, size)?;
-        }
-        Ok(&self.pixels)
+    /// The name by which egui can draw `texture`, in place of the last one.
+    pub fn adopt(&mut self, texture: &wgpu::Texture) -> Result<egui::TextureId> {
+        let (device, renderer) = (&self.gpu.device, &mut self.renderer);
+        self.canvas.take().iter().for_each(|old| renderer.free_texture(old));
+        let register = || {
+            renderer.register_native_texture(
+                device,
+                &texture.create_view(&Default::default()),
+                wgpu::FilterMode::Nearest,
+            )
+        };
+        self.gpu.guarded(register).map(|id| *self.canvas.insert(id))
     }
 
     fn configure(&self) -> Result<()> {
-        self.gpu.guarded(|| self.surface.configure(&self.gpu.device, &self.configuration))
+        self.gpu.alone(|| self.surface.configure(&self.gpu.device, &self.configuration))
     }
 
     /// False if the surface was not ready, and should be tried again.
-    pub fn present(&mut self) -> Result<bool> {
+    pub fn present(
+        &mut self,
+        window: &Window,
+        shapes: &[egui::ClippedPrimitive],
+        mut textures: egui::TexturesDelta,
+        pixels_per_point: f32,
+    ) -> Result<bool> {
+        let (gpu, set, freed) =
+            (self.gpu.clone(), std::mem::take(&mut textures.set), std::mem::take(&mut textures.free));
+        gpu.guarded(|| {
+            for (id, changes) in &set {
+                changes.iter().for_each(|change| self.renderer.update_texture(&gpu.device, &gpu.queue, *id, change));
+            }
+        })?;
+        let presented = self.draw(window, shapes, pixels_per_point);
+        gpu.guarded(|| freed.iter().for_each(|id| self.renderer.free_texture(id))).and(presented)
+    }
+
+    fn draw(&mut self, window: &Window, shapes: &[egui::ClippedPrimitive], pixels_per_point: f32) -> Result<bool> {
         use wgpu::CurrentSurfaceTexture::*;
-        let frame = match self.gpu.guarded(|| self.surface.get_current_texture())? {
+        let (gpu, size) =
+            (self.gpu.clone(), <[u32; 2]>::from(window.inner_size()).map(|side| side.clamp(1, self.largest_side())));
+        if size != [self.configuration.width, self.configuration.height] {
+            [self.configuration.width, self.configuration.height] = size;
+            self.configure()?;
+        }
+        let frame = match gpu.guarded(|| self.surface.get_current_texture())? {
             Success(frame) | Suboptimal(frame) => frame,
             Occluded => return Ok(true),
             Timeout => return Ok(false),
             Outdated => return self.configure().map(|()| false),
             Lost | Validation => return Err(Error::device("the window's surface was lost")),
         };
-        let (view, mut encoder) = (frame.texture.create_view(&Default::default()), self.gpu.encoder());
-        let target = wgpu::RenderPassColorAttachment {
-            view: &view,
-            depth_slice: None,
-            resolve_target: None,
-            ops: Default::default(),
-        };
-        let mut pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
-            color_attachments: &[Some(target)],
-            ..Default::default()
-        });
-        pass.set_pipeline(&self.pipeline);
-        pass.set_bind_group(0, &self.group, &[]);
-        pass.draw(0..3, 0..1);
-        drop(pass);
-        self.gpu.submit(encoder)?;
-        self.gpu.guarded(|| self.gpu.queue.present(frame)).map(|()| true)
+        let (screen, mut encoder) = (ScreenDescriptor { size_in_pixels: size, pixels_per_point }, gpu.encoder());
+        gpu.guarded(|| {
+            self.renderer.update_buffers(&gpu.device, &gpu.queue, &mut encoder, shapes, &screen);
+            let [r, g, b, _] = super::ui::BACKDROP.to_normalized_gamma_f32().map(f64::from);
+            let ops = wgpu::Operations {
+                load: wgpu::LoadOp::Clear(wgpu::Color { r, g, b, a: 1.0 }),
+                store: wgpu::StoreOp::Store,
+            };
+            let view = &frame.texture.create_view(&Default::default());
+            let target = wgpu::RenderPassColorAttachment { view, depth_slice: None, resolve_target: None, ops };
+            let pass = encoder.begin_render_pass(&wgpu::RenderPassDescriptor {
+                color_attachments: &[Some(target)],
+                ..Default::default()
+            });
+            self.renderer.render(&mut pass.forget_lifetime(), shapes, &screen);
+        })?;
+        gpu.submit(encoder)?;
+        // Wayland paces the next redraw by this.
+        window.pre_present_notify();
+        gpu.guarded(|| gpu.queue.present(frame)).map(|()| true)
     }
 }

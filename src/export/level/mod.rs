@@ -12,7 +12,6 @@ use tiny_skia::{FillRule, FilterQuality, Paint, PathBuilder, Pixmap, PixmapPaint
 use self::operator::{Copy, MOST_COPIES, Operator, too_many};
 pub use self::shape::Shape;
 use super::{FileKind, Layout, PendingFile, PictureFile, Rows};
-use crate::analysis::{Chain, LinearSystem};
 use crate::error::{Error, Result};
 use crate::scene::{Color, Scene};
 
@@ -24,12 +23,8 @@ const DOT: f64 = 0.7;
 
 /// Returns the number of copies drawn.
 pub fn export_level(scene: &Scene, level: u32, shape: &Shape, path: &Path) -> Result<usize> {
-    let linear = LinearSystem::new(scene, &Chain::new(scene))
-        .filter(|linear| linear.dimension <= 2 && scene.final_map.is_none());
-    let linear =
-        linear.ok_or_else(|| Error::input("--level needs affine maps of the line or the plane, and no final map"))?;
     let (operator, size, corners) =
-        (Operator { scene, linear, level }, scene.image.size.unwrap_or(DEFAULT_SIZE), shape.corners());
+        (Operator::new(scene, level)?, scene.image.size.unwrap_or(DEFAULT_SIZE), shape.corners());
     if path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
         if !operator.walk((Matrix2::identity(), Vector2::zeros()), 0.0, MOST_SVG_COPIES, |_| {}) {
             return Err(too_many("an SVG, though a PNG may hold them", MOST_SVG_COPIES));
@@ -68,6 +63,20 @@ pub fn export_level(scene: &Scene, level: u32, shape: &Shape, path: &Path) -> Re
         ))?;
     }
     file.finish().map(|()| count)
+}
+
+/// A matrix, an offset and a colour.
+#[cfg(feature = "viewer")]
+type ColoredMap = (Matrix2<f64>, Vector2<f64>, [f64; 3]);
+
+/// Every word of `level` maps, if there are no more than `most`.
+#[cfg(feature = "viewer")]
+pub fn level_copies(scene: &Scene, level: u32, most: usize) -> Result<Vec<ColoredMap>> {
+    let (operator, mut copies) = (Operator::new(scene, level)?, Vec::new());
+    let all = operator.walk((Matrix2::identity(), Vector2::zeros()), 0.0, most, |copy| {
+        copies.push((copy.matrix, copy.offset, copy.color))
+    });
+    if all { Ok(copies) } else { Err(Error::input("too many copies to draw")) }
 }
 
 fn bytes_of(copy: &Copy) -> [u8; 4] {

@@ -2,7 +2,7 @@
 
 use nalgebra::{Matrix2, Vector2};
 
-use crate::analysis::LinearSystem;
+use crate::analysis::{Chain, LinearSystem};
 use crate::error::{Error, Result};
 use crate::number::real;
 use crate::scene::{Center, Scene};
@@ -31,7 +31,14 @@ pub struct Operator<'a> {
     pub level: u32,
 }
 
-impl Operator<'_> {
+impl<'a> Operator<'a> {
+    pub fn new(scene: &'a Scene, level: u32) -> Result<Self> {
+        let linear = LinearSystem::new(scene, &Chain::new(scene))
+            .filter(|linear| linear.dimension <= 2 && scene.final_map.is_none());
+        let unfit = || Error::input("a level needs affine maps of the line or the plane, and no final map");
+        Ok(Self { scene, linear: linear.ok_or_else(unfit)?, level })
+    }
+
     /// Visits every word of the level's length after `view`, or a shorter one that shrinks below `least`.
     pub fn walk(
         &self,

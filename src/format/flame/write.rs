@@ -154,6 +154,7 @@ fn attributes(map: &Map, color_index: f64, color_speed: f64) -> String {
         }
     }
     let _ = write!(text, " coefs=\"{}\" opacity=\"{}\"", columns(&map.affine), map.opacity);
+    text.extend(map.animate.map(|turns| format!(" animate=\"{}\"", u8::from(turns))));
     text.extend(map.post.as_ref().map(|post| format!(" post=\"{}\"", columns(post))));
     let factors: Vec<String> = map.transitions.iter().map(f64::to_string).collect();
     text.extend((!factors.is_empty()).then(|| format!(" chaos=\"{}\"", factors.join(" "))));

@@ -47,6 +47,11 @@ pub fn read(values: Values, index: usize, dialect: Dialect, unknown: &mut Vec<St
         color_index: Some(values.float_or("color", (index % 2) as f64)?),
         color_speed,
         opacity,
+        animate: values
+            .text("animate")
+            .and_then(|text| float("animate", text).ok())
+            .map(|flag| flag != 0.0)
+            .filter(|_| values.0.is("xform")),
         transitions,
         ..Map::new(affine("coefs")?.unwrap_or_else(|| Affine::identity(2)))
     };

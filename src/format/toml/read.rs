@@ -30,7 +30,7 @@ const SCENE_KEYS: &[&str] = &[
 const AFFINE_KEYS: &[&str] = &["matrix", "scale", "rotate", "reflect", "offset"];
 const MAP_KEYS: &[&str] =
     &["name", "variations", "mobius", "projective", "post", "color", "color_index", "color_speed", "opacity"];
-const CHOICE_KEYS: &[&str] = &["weight", "transitions", "from", "into"];
+const CHOICE_KEYS: &[&str] = &["weight", "transitions", "from", "into", "animate"];
 
 pub fn read(text: &str) -> Result<Scene> {
     let text = &plain_outside_strings(text);
@@ -194,6 +194,7 @@ fn read_map(table: Table, dimension: usize) -> Result<Map> {
         color_index: table.optional("color_index", Field::float)?,
         color_speed: table.float_or("color_speed", defaults.color_speed)?,
         opacity: table.float_or("opacity", defaults.opacity)?,
+        animate: table.optional("animate", Field::flag)?,
         transitions: table.optional("transitions", |field| field.list(Field::float))?.unwrap_or_default(),
         ..defaults
     })

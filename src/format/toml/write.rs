@@ -165,7 +165,8 @@ fn map_section(map: &Map, parts: &[String]) -> Section {
         .given("color", map.color)
         .given("color_index", map.color_index)
         .changed("color_speed", map.color_speed, default.color_speed)
-        .changed("opacity", map.opacity, default.opacity);
+        .changed("opacity", map.opacity, default.opacity)
+        .given("animate", map.animate);
     section
 }
 

@@ -56,6 +56,22 @@ impl<'a> Canvas<'a> {
         let (indices, increments) =
             (self.batch.indices[..vectors].as_flattened(), self.batch.increments[..vectors].as_flattened());
         self.histogram.deposit::<FAR>(self.worker, indices, increments, &mut self.spills);
+        self.settle_if_full();
+    }
+
+    /// As [`Self::flush`], with each sample counted `weight` times. That could overflow a layer, so it goes past them.
+    #[inline(never)]
+    pub fn flush_heavy(&mut self, vectors: usize, weight: u32) {
+        const MOST_AT_ONCE: u32 = 256;
+        let samples = self.batch.indices[..vectors].as_flattened().iter().zip(self.batch.increments.as_flattened());
+        for (&index, &increment) in samples.filter(|(_, increment)| **increment != 0) {
+            let parts = (0..weight).step_by(MOST_AT_ONCE as usize).map(|done| MOST_AT_ONCE.min(weight - done));
+            self.spills.extend(parts.map(|times| (index, increment * u64::from(times))));
+        }
+        self.settle_if_full();
+    }
+
+    fn settle_if_full(&mut self) {
         if self.spills.len() >= SPILLS_HELD {
             self.histogram.settle(&mut self.spills);
         }

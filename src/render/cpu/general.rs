@@ -9,7 +9,7 @@ use super::canvas::{BATCH, Canvas};
 use super::lanes::{LANES, Streams, whole};
 use super::machine::{Memory, Place, Routine};
 use crate::analysis::LOST_BEYOND;
-use crate::plan::{Pieces, Plan};
+use crate::plan::{Pieces, Plan, Words};
 use crate::random::Stream;
 use crate::render::Round;
 
@@ -17,13 +17,13 @@ use crate::render::Round;
 const GOLDEN: u32 = 0x9E37_79B9;
 
 pub struct Kernel {
-    pub round_steps: u64,
+    pub round_samples: u64,
     walkers: usize,
     arrays: Arrays,
     memory: Memory,
     maps: Vec<Routine>,
     plot: Routine,
-    /// Whether one piece serves every sample, so that its numbers are shared.
+    /// Whether every sample is plotted through the same numbers, which are then shared.
     one_piece: bool,
 }
 
@@ -57,6 +57,8 @@ struct Flock<'a, S: Simd> {
     choices: Vec<u32>,
     targets: Vec<u32>,
     counts: Vec<u32>,
+    /// Where the walkers were before they followed a word.
+    set_aside: Vec<f32>,
 }
 
 impl Kernel {
@@ -64,12 +66,13 @@ impl Kernel {
         let (game, channels) = (&plan.game, plan.game.channels);
         // More maps mean shorter runs, so more walkers are needed to fill the vectors.
         let walkers = (64 * game.maps.len()).next_power_of_two().clamp(512, 4096);
-        let one_piece = !plan.pieces.by_state && plan.pieces.shares.len() == 1;
+        let one_piece = !plan.pieces.by_state && plan.pieces.shares.len() == 1 || plan.words.is_some();
         let moved = channels.carried();
         let arrays = Arrays { moved, plotted: 2 * moved + 1, piece: 2 * moved + 5 };
         let mut memory = Memory::new(walkers, arrays.piece + plan.pieces.stride, plan.pieces.stride);
         if one_piece {
-            plan.pieces.numbers.iter().enumerate().for_each(|(index, &number)| memory.set_shared(index, number));
+            let numbers = plan.pieces.numbers.iter().take(plan.pieces.stride);
+            numbers.enumerate().for_each(|(index, &number)| memory.set_shared(index, number));
         }
         let outputs: Vec<usize> = (moved..arrays.plotted).collect();
         let maps = game.maps.iter().map(|map| memory.compile(map, Place::Array, &outputs)).collect();
@@ -81,14 +84,14 @@ impl Kernel {
         };
         let plot = memory.compile(&plan.plot, plot_input, &[0, 1, 2, 3].map(|output| arrays.plotted + output));
         let steps = (24 * u64::from(plan.warm_up)).max((1 << 20) / walkers as u64);
-        Self { round_steps: steps * walkers as u64, walkers, arrays, memory, maps, plot, one_piece }
+        Self { round_samples: steps * walkers as u64, walkers, arrays, memory, maps, plot, one_piece }
     }
 
     #[inline(always)]
     pub fn run<S: Simd>(&self, simd: S, plan: &Plan, round: Round, canvas: &mut Canvas) {
         let mut flock = Flock::new(simd, self, plan, round.key);
-        let (mut warm_up, mut left) = (plan.warm_up, round.steps);
-        while left > 0 {
+        let (mut warm_up, mut steps, mut drawn, walkers) = (plan.warm_up, 0, 0, self.walkers as u64);
+        while drawn < round.samples && !round.is_hopeless(steps, drawn, walkers) {
             flock.sort();
             flock.apply_maps();
             if plan.may_blow_up {
@@ -98,9 +101,16 @@ impl Kernel {
                 warm_up -= 1;
                 continue;
             }
-            let count = left.min(self.walkers as u64);
-            flock.plot(count as usize, canvas);
-            left -= count;
+            let weight = plan.words.as_ref().map_or(
+                1,
+                #[inline(always)]
+                |words| flock.follow_word(words),
+            );
+            drawn += flock.plot((round.samples - drawn).min(walkers) as usize, weight, canvas);
+            steps += walkers;
+            if plan.words.is_some() {
+                flock.come_back();
+            }
         }
     }
 }
@@ -125,6 +135,7 @@ impl<'a, S: Simd> Flock<'a, S> {
             choices: vec![0; walkers],
             targets: vec![0; walkers],
             counts: vec![0; game.choice.columns()],
+            set_aside: Vec::new(),
             stream,
         };
         (0..walkers).for_each(|walker| flock.restart(walker, true));
@@ -199,17 +210,22 @@ impl<'a, S: Simd> Flock<'a, S> {
         }
     }
 
+    /// A bit for each walker of the vector at `start` that has blown up.
+    #[inline(always)]
+    fn blown_up(&mut self, start: usize) -> u64 {
+        let (simd, moved) = (self.streams.token(), self.kernel.arrays.moved);
+        let mut sound = mask32x16::splat(simd, true);
+        for axis in 0..self.plan.game.channels.coordinates {
+            let values = f32x16::from_slice(simd, &self.memory.array(moved + axis)[start..start + LANES]);
+            sound &= values.abs().simd_lt(LOST_BEYOND);
+        }
+        (!sound).to_bitmask()
+    }
+
     #[inline(always)]
     fn restart_lost(&mut self) {
-        let (simd, moved) = (self.streams.token(), self.kernel.arrays.moved);
         for start in (0..self.kernel.walkers).step_by(LANES) {
-            let mut sound = mask32x16::splat(simd, true);
-            for axis in 0..self.plan.game.channels.coordinates {
-                sound &= f32x16::from_slice(simd, &self.memory.array(moved + axis)[start..start + LANES])
-                    .abs()
-                    .simd_lt(LOST_BEYOND);
-            }
-            let mut lost = (!sound).to_bitmask();
+            let mut lost = self.blown_up(start);
             while lost != 0 {
                 let walker = start + lost.trailing_zeros() as usize;
                 self.restart(walker, false);
@@ -238,9 +254,43 @@ impl<'a, S: Simd> Flock<'a, S> {
         }
     }
 
-    /// Plots `count` of the walkers.
+    /// The floats of the channels that walkers carry, as maps have left them.
     #[inline(always)]
-    fn plot(&mut self, count: usize, canvas: &mut Canvas) {
+    fn carried(&self) -> Range<usize> {
+        let floats = self.kernel.arrays.moved * self.memory.pitch();
+        floats..2 * floats
+    }
+
+    /// Sends the whole flock through the next word, which needs no sorting. Returns the word's weight.
+    #[inline(always)]
+    fn follow_word(&mut self, words: &Words) -> u32 {
+        self.piece_words[0] = self.piece_words[0].wrapping_add(GOLDEN);
+        let (word, carried) = (self.plan.pieces.choose(0, self.piece_words[0]) as usize, self.carried());
+        self.memory.floats()[carried.clone()].clone_into(&mut self.set_aside);
+        self.placed.fill(u32::MAX);
+        for &map in &words.maps[word] {
+            self.memory.floats().copy_within(carried.clone(), 0);
+            self.kernel.maps[map as usize].run(&mut self.memory, 0, self.kernel.walkers, &mut self.streams);
+            for start in (0..self.kernel.walkers).step_by(LANES) {
+                let mut lost = self.blown_up(start);
+                while lost != 0 {
+                    self.placed[start + lost.trailing_zeros() as usize] = 0;
+                    lost &= lost - 1;
+                }
+            }
+        }
+        words.weights[word]
+    }
+
+    #[inline(always)]
+    fn come_back(&mut self) {
+        let carried = self.carried();
+        self.memory.floats()[carried].copy_from_slice(&self.set_aside);
+    }
+
+    /// Plots `count` of the walkers, each as `weight` hits. Returns how many of them gave a sample.
+    #[inline(always)]
+    fn plot(&mut self, count: usize, weight: u32, canvas: &mut Canvas) -> u64 {
         let (simd, walkers) = (self.streams.token(), self.kernel.walkers);
         if !self.kernel.one_piece {
             self.choose_pieces();
@@ -252,7 +302,7 @@ impl<'a, S: Simd> Flock<'a, S> {
         let (offset, lanes) = (self.stream.bits(), u32x16::from_fn(simd, |lane| lane as u32));
         let (mut hits, mut samples, mut lost) = (0, 0, 0);
         for first in (0..walkers).step_by(BATCH * LANES) {
-            let vectors = ((walkers - first) / LANES).min(BATCH);
+            let (vectors, hits_before) = (((walkers - first) / LANES).min(BATCH), hits);
             for slot in 0..vectors {
                 let start = first + slot * LANES;
                 let mut outputs = [f32x16::splat(simd, 0.0); 4];
@@ -267,9 +317,14 @@ impl<'a, S: Simd> Flock<'a, S> {
                 samples += u64::from(live.to_bitmask().count_ones());
                 lost += u64::from((due & !warm).to_bitmask().count_ones());
             }
-            canvas.flush::<true>(vectors);
+            match (hits - hits_before, weight) {
+                (0, _) => {}
+                (_, 1) => canvas.flush::<true>(vectors),
+                _ => canvas.flush_heavy(vectors, weight),
+            }
         }
         canvas.tally += crate::render::Tally { hits, misses: samples - hits, lost };
+        samples
     }
 }
 

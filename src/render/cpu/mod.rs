@@ -36,30 +36,49 @@ enum Kernel {
     General(general::Kernel),
 }
 
+impl Kernel {
+    fn new(plan: &Plan) -> Self {
+        match &plan.planar {
+            Some(planar) => Self::Planar(planar::Kernel::new(plan, planar)),
+            None => Self::General(general::Kernel::new(plan)),
+        }
+    }
+
+    /// The units of a round that threads take.
+    fn chunks(&self, samples: u64) -> u64 {
+        if let Self::Planar(kernel) = self { kernel.chunks(samples) } else { 1 }
+    }
+}
+
 impl CpuRenderer {
     /// Threads take turns with the `layers` if there are more threads.
     pub fn new(plan: Plan, level: Level, layers: usize) -> Result<Self> {
-        let kernel = match &plan.planar {
-            Some(planar) => Kernel::Planar(planar::Kernel::new(&plan, planar)),
-            None => Kernel::General(general::Kernel::new(&plan)),
-        };
-        Ok(Self { histogram: Histogram::new(plan.grid, layers)?, plan, kernel, level, tally: Tally::default() })
+        let (histogram, kernel) = (Histogram::new(plan.grid, layers)?, Kernel::new(&plan));
+        Ok(Self { histogram, plan, kernel, level, tally: Tally::default() })
     }
 }
 
 impl Renderer for CpuRenderer {
-    fn round_steps(&self) -> u64 {
+    fn round_samples(&self) -> u64 {
         match &self.kernel {
-            Kernel::Planar(kernel) => kernel.round_steps,
-            Kernel::General(kernel) => kernel.round_steps,
+            Kernel::Planar(kernel) => kernel.round_samples,
+            Kernel::General(kernel) => kernel.round_samples,
         }
+    }
+
+    fn round_parts(&self) -> u64 {
+        self.kernel.chunks(self.round_samples())
+    }
+
+    fn replan(&mut self, plan: Plan) -> Result<()> {
+        (self.kernel, self.plan) = (Kernel::new(&plan), plan);
+        Ok(())
     }
 
     fn run(&mut self, rounds: &mut (dyn Iterator<Item = Round> + Send)) -> Result<()> {
         let (plan, kernel, level, histogram) = (&self.plan, &self.kernel, self.level, &self.histogram);
-        let chunk_count = |round: Round| if let Kernel::Planar(kernel) = kernel { kernel.chunks(round) } else { 1 };
-        let chunks =
-            Mutex::new(rounds.flat_map(|round| (0..chunk_count(round)).map(move |chunk| (round, chunk))).fuse());
+        let chunks = rounds.flat_map(|round| (0..kernel.chunks(round.samples)).map(move |chunk| (round, chunk)));
+        let chunks = Mutex::new(chunks.filter(|(round, chunk)| round.shard.owns(*chunk)).fuse());
         let tallies = rayon::broadcast(|worker| {
             let mut canvas = Canvas::new(histogram, worker.index());
             let next = || chunks.lock().unwrap_or_else(PoisonError::into_inner).next();

@@ -16,12 +16,10 @@ use crate::render::Round;
 
 /// Vector steps in a chunk, the unit that a thread takes: about a millisecond of work.
 const CHUNK_STEPS: u64 = 1 << 16;
-/// Samples for each cell in one round, so that a piece's cells are hit often once they are in cache.
-const ROUND_QUALITY: u64 = 16;
 const OPAQUE: u32 = 0xff00_0000;
 
 pub struct Kernel {
-    pub round_steps: u64,
+    pub round_samples: u64,
     chunk_steps: u64,
     maps: Vec<[[f32; 4]; 3]>,
     palette: Vec<u32>,
@@ -39,7 +37,6 @@ struct Walkers<S: Simd> {
 impl Kernel {
     pub fn new(plan: &Plan, planar: &Planar) -> Self {
         let chunk_steps = CHUNK_STEPS.max(16 * u64::from(plan.warm_up));
-        let wanted = if plan.pieces.shares.len() > 1 { ROUND_QUALITY * plan.grid.cells() as u64 } else { 0 };
         let padded = |map: &[f32; 10]| {
             std::array::from_fn(|row| std::array::from_fn(|at| *map.get(4 * row + at).unwrap_or(&0.0)))
         };
@@ -48,7 +45,7 @@ impl Kernel {
             Some(*sum)
         };
         Self {
-            round_steps: wanted.clamp(1, 1 << 28).next_multiple_of(chunk_steps * LANES as u64),
+            round_samples: plan.sweep_samples().next_multiple_of(chunk_steps * LANES as u64),
             chunk_steps,
             maps: planar.maps.iter().map(padded).collect(),
             palette: planar.palette.iter().flatten().map(|&entry| u32::from_le_bytes(entry)).collect(),
@@ -56,8 +53,8 @@ impl Kernel {
         }
     }
 
-    pub fn chunks(&self, round: Round) -> u64 {
-        round.steps.div_ceil(self.chunk_steps * LANES as u64)
+    pub fn chunks(&self, samples: u64) -> u64 {
+        samples.div_ceil(self.chunk_steps * LANES as u64)
     }
 
     pub fn run(&self, level: Level, plan: &Plan, round: Round, chunk: u64, canvas: &mut Canvas) {
@@ -103,7 +100,7 @@ impl Kernel {
 
     /// The pieces of one chunk, each with the vector steps that it gets.
     fn shares(&self, round: Round, chunk: u64) -> Vec<(usize, Range<u64>)> {
-        let steps = round.steps.div_ceil(LANES as u64);
+        let steps = round.samples.div_ceil(LANES as u64);
         // One random offset for the whole round makes the rounding of every share fair.
         let offset = Stream::new(round.key, u64::MAX).unit();
         let end_of = |end: f64| (end * steps as f64 + offset) as u64;
@@ -136,7 +133,7 @@ impl Kernel {
             walkers.step::<TINTS>(&mut maps);
         }
         let (placer, mut filled, mut hits) = (canvas.placer(simd), 0, 0);
-        let (whole_steps, last_lanes) = (round.steps / LANES as u64, round.steps % LANES as u64);
+        let (whole_steps, last_lanes) = (round.samples / LANES as u64, round.samples % LANES as u64);
         for (piece, mut steps) in self.shares(round, chunk) {
             let numbers = &plan.pieces.numbers[piece * plan.pieces.stride..][..7 + TINTS];
             let rows: [f32; 6] = std::array::from_fn(|index| numbers[index]);

@@ -7,14 +7,12 @@ use bytemuck::{Pod, Zeroable};
 use super::wgsl::{number, print};
 use crate::analysis::{Alias, LOST_BEYOND};
 use crate::formula::{Code, Program};
-use crate::plan::Plan;
+use crate::plan::{Plan, Words};
 
 /// Up to this many maps are told apart by comparisons, which cost less than reading a table in each lane.
 const FEW_MAPS: usize = 8;
 /// Past this many maps, testing for each by number would outweigh the gain of not branching.
 const MOST_UNBRANCHED: usize = 64;
-/// With fewer cells than this for each piece, keeping a piece for many steps would show as blotches.
-const CELLS_A_PIECE: usize = 256;
 /// Numbers that the uniform buffer is asked to hold, well within any adapter's limit.
 const MOST_UNIFORM_NUMBERS: usize = 2048;
 
@@ -25,13 +23,13 @@ pub struct Dispatch {
     pub key: [u32; 2],
     pub first_step: u32,
     pub end_step: u32,
-    pub warm_up: u32,
-    pub rewarm: u32,
+    pub plot_from: u32,
     pub plot_until: u32,
     pub last_walkers: u32,
+    pub rewarm: u32,
     pub size: [u32; 2],
     pub walker_count: u32,
-    pub padding: u32,
+    pub block: u32,
     pub choice: [u32; 2],
     pub first_state: [u32; 2],
     pub piece_choice: [u32; 2],
@@ -40,7 +38,7 @@ pub struct Dispatch {
     pub state_after: u32,
     pub map_numbers: u32,
     pub lookup: u32,
-    pub last_padding: u32,
+    pub words: u32,
 }
 
 pub struct Composed {
@@ -60,7 +58,6 @@ pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
     let mut shader =
         Composed { source: String::new(), numbers: Vec::new(), tables: Vec::new(), dispatch: Dispatch::default() };
     shader.dispatch = Dispatch {
-        warm_up: plan.warm_up,
         rewarm: plan.rewarm,
         size: plan.grid.size().map(|cells| cells as u32),
         choice: shader.alias(&game.choice),
@@ -70,11 +67,13 @@ pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
         piece_numbers: shader.table(pieces.numbers.iter().map(|number| number.to_bits())),
         state_after: shader.table(game.chain.after.iter().map(|&state| state as u32)),
         lookup: shader.table(plan.plot.table.iter().map(|number| number.to_bits())),
+        words: plan.words.as_ref().map_or(0, |words| shader.words(words)),
         ..Dispatch::default()
     };
     let functions = [
         walker_functions(plan),
-        shader.advance(plan, !software || game.maps.len() > MOST_UNBRANCHED),
+        shader.choose_map(plan),
+        shader.apply(plan, !software || game.maps.len() > MOST_UNBRANCHED),
         shader.project(plan),
     ]
     .concat();
@@ -83,11 +82,11 @@ pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
     let names: String = (0..shader.numbers.len()).map(|at| format!("var<private> n{at}: u32;\n")).collect();
     shader.numbers.resize((shader.numbers.len() + 1).next_multiple_of(4), 0);
     let constants = format!(
-        "const NUMBER_VECTORS = {}u;\nconst PIECES_BY_STATE = {};\nconst PIECE_EACH_STEP = {};\n\
+        "const NUMBER_VECTORS = {}u;\nconst PIECES_BY_STATE = {};\nconst BY_WORDS = {};\n\
          const MAY_BLOW_UP = {};\n{names}fn load_numbers() {{\n{loads}}}\n",
         shader.numbers.len() / 4,
         pieces.by_state,
-        pieces.by_state || pieces.shares.len() > 1 + plan.grid.cells() / CELLS_A_PIECE,
+        plan.words.is_some(),
         plan.may_blow_up,
     );
     let atomics = if wide_atomics {
@@ -117,14 +116,17 @@ fn walker_functions(plan: &Plan) -> String {
         (0..channels.coordinates).map(|axis| format!("is_below(abs(v{axis}), {LOST_BEYOND:e})")).collect::<Vec<_>>();
     format!(
         "{}{}fn load_walker(at: u32) {{\n{}}}\nfn save_walker(at: u32) {{\n{}}}\nfn restart(newborn: bool) {{\n{}}}\n\
-         fn is_sound() -> bool {{\nreturn {};\n}}\nfn load_piece(piece: u32) {{\n{}}}\n",
-        lines(carried + 1, |at| format!("var<private> v{at}: f32;")),
+         fn is_sound() -> bool {{\nreturn {};\n}}\nfn load_piece(piece: u32) {{\n{}}}\n\
+         fn set_aside() {{\n{}}}\nfn come_back() {{\n{}}}\n",
+        lines(carried + 1, |at| format!("var<private> v{at}: f32;\nvar<private> aside{at}: f32;")),
         lines(stride, |at| format!("var<private> p{at}: f32;")),
         lines(carried, |at| format!("v{at} = bitcast<f32>(walkers[at + {at}u * job.walker_count]);")),
         lines(carried, |at| format!("walkers[at + {at}u * job.walker_count] = bitcast<u32>(v{at});")),
         lines(carried, start),
         sound.join(" & "),
         lines(stride, |at| format!("p{at} = table_number(job.piece_numbers + piece * {stride}u + {at}u);")),
+        lines(carried, |at| format!("aside{at} = v{at};")),
+        lines(carried, |at| format!("v{at} = aside{at};")),
     )
 }
 
@@ -148,10 +150,18 @@ impl Composed {
         format!("bitcast<f32>({})", self.word(number(value).to_bits()))
     }
 
-    /// Maps with the same code share one branch, so that fewer lanes diverge and the shader stays short.
-    fn advance(&mut self, plan: &Plan, branching: bool) -> String {
+    fn words(&mut self, words: &Words) -> u32 {
+        let entry = |(maps, &weight): (&Vec<u32>, &u32)| {
+            let start = self.table(maps.iter().copied());
+            [start, start + maps.len() as u32, weight]
+        };
+        let entries: Vec<u32> = words.maps.iter().zip(&words.weights).flat_map(entry).collect();
+        self.table(entries)
+    }
+
+    fn choose_map(&mut self, plan: &Plan) -> String {
         let (game, chain) = (&plan.game, &plan.game.chain);
-        let mut text = String::from("fn advance() {\nlet word = random_bits();\n");
+        let mut text = String::from("fn choose_map() -> u32 {\nlet word = random_bits();\n");
         if chain.states() == 1 && game.maps.len() <= FEW_MAPS {
             // A threshold of 2^32 cannot be written, so words are compared without their lowest bit.
             let (shares, mut end) = (Alias::shares(&chain.rows[0]), 0);
@@ -167,6 +177,12 @@ impl Composed {
         if chain.states() > 1 {
             text += "state = tables[job.state_after + map];\n";
         }
+        text + "return map;\n}\n"
+    }
+
+    /// Maps with the same code share one branch, so that fewer lanes diverge and the shader stays short.
+    fn apply(&mut self, plan: &Plan, branching: bool) -> String {
+        let (game, mut text) = (&plan.game, String::from("fn apply(map: u32) {\n"));
         let mut groups: Vec<(&Code, Vec<usize>)> = Vec::new();
         for (index, map) in game.maps.iter().enumerate() {
             match groups.iter_mut().find(|(code, _)| **code == map.code) {

@@ -43,7 +43,8 @@ pub struct Band {
     pub wide_cells: u32,
     pub first_pixel: u32,
     pub grades: u32,
-    pub padding: [u32; 3],
+    pub packed_width: u32,
+    pub padding: [u32; 2],
 }
 
 /// Where developed pixels go.
@@ -53,6 +54,11 @@ pub enum Target<'a> {
     /// The whole tile as bytes, staying on the GPU.
     #[cfg_attr(not(feature = "viewer"), allow(dead_code, reason = "only the window keeps pixels on the GPU"))]
     Packed(&'a wgpu::Buffer),
+}
+
+/// Words from one row of packed pixels to the next.
+pub fn packed_width(width: u32) -> u32 {
+    width.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4)
 }
 
 pub fn source(estimate: bool, gradient: bool, pack: bool) -> String {
@@ -185,7 +191,8 @@ impl Developer {
                 density_of_hit: light.density_of_hit,
                 position_of_log: light.position_of_log,
                 early_clip: darkroom.early_clip.into(),
-                first_pixel: first * width,
+                first_pixel: first * packed_width(width),
+                packed_width: packed_width(width),
                 grades: if darkroom.grades.is_empty() { 0 } else { (numbers.len() - darkroom.grades.len()) as u32 },
                 ..self.band_of(cells, filtered.start - reach..filtered.end + reach)
             };

@@ -2,14 +2,18 @@
 
 use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::mpsc::RecvTimeoutError;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError, RwLock};
+use std::time::Duration;
 
 use wgpu::util::DeviceExt;
 
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 
 /// Compiled pipelines that are kept before all are dropped.
 const PIPELINES_KEPT: usize = 64;
+
+const WIDE_ATOMICS: wgpu::Features = wgpu::Features::SHADER_INT64.union(wgpu::Features::SHADER_INT64_ATOMIC_ALL_OPS);
 
 pub struct Gpu {
     pub adapter: wgpu::Adapter,
@@ -18,6 +22,8 @@ pub struct Gpu {
     /// Whether a sample takes one 64-bit atomic rather than two 32-bit ones.
     pub wide_atomics: bool,
     failure: Arc<OnceLock<String>>,
+    /// Submitting shares it, and [`Self::alone`] takes it whole.
+    turn: RwLock<()>,
     pipelines: Mutex<HashMap<(String, &'static str), wgpu::ComputePipeline>>,
 }
 
@@ -34,8 +40,37 @@ impl Gpu {
         wgpu::Instance::new(wgpu::InstanceDescriptor::new_without_display_handle_from_env())
     }
 
-    /// The best adapter, which may be a software one, that can draw on `surface`.
-    pub fn find_adapter(instance: &wgpu::Instance, surface: Option<&wgpu::Surface>) -> Result<wgpu::Adapter> {
+    pub fn adapters(instance: &wgpu::Instance) -> Vec<wgpu::Adapter> {
+        pollster::block_on(instance.enumerate_adapters(wgpu::Backends::all()))
+    }
+
+    /// An adapter that can draw on `surface`: the one with the `wanted` number, from 1, or with those words in its name,
+    /// or else the best, which may be a software one.
+    pub fn find_adapter(
+        instance: &wgpu::Instance,
+        surface: Option<&wgpu::Surface>,
+        wanted: Option<&str>,
+    ) -> Result<wgpu::Adapter> {
+        if let Some(wanted) = wanted {
+            let (mut adapters, words) = (Self::adapters(instance), wanted.to_lowercase());
+            let names: Vec<String> = adapters.iter().map(|adapter| adapter.get_info().name).collect();
+            let index = match wanted.parse::<usize>() {
+                Ok(number) if number <= names.len().max(9) => {
+                    number.checked_sub(1).filter(|&index| index < names.len())
+                }
+                _ => names.iter().position(|name| name.to_lowercase().contains(&words)),
+            };
+            let listed: Vec<String> = names.iter().zip(1..).map(|(name, number)| format!("{number} {name}")).collect();
+            let known = if names.is_empty() { "none at all".into() } else { listed.join("; ") };
+            let adapter = index.map(|index| adapters.swap_remove(index));
+            return match adapter {
+                None => {
+                    Err(Error::usage(format!("there is no adapter `{}`; this machine has {known}", excerpt(wanted))))
+                }
+                Some(adapter) if surface.is_none_or(|surface| adapter.is_surface_supported(surface)) => Ok(adapter),
+                Some(adapter) => Err(Error::device(format!("{} cannot reach this display", adapter.get_info().name))),
+            };
+        }
         let options = wgpu::RequestAdapterOptions {
             power_preference: wgpu::PowerPreference::HighPerformance,
             compatible_surface: surface,
@@ -46,10 +81,9 @@ impl Gpu {
     }
 
     pub fn open(adapter: wgpu::Adapter, allow_wide_atomics: bool) -> Result<Arc<Self>> {
-        let wide = wgpu::Features::SHADER_INT64 | wgpu::Features::SHADER_INT64_ATOMIC_ALL_OPS;
-        let wide_atomics = allow_wide_atomics && adapter.features().contains(wide);
+        let wide_atomics = allow_wide_atomics && Self::has_wide_atomics(&adapter);
         let descriptor = wgpu::DeviceDescriptor {
-            required_features: if wide_atomics { wide } else { wgpu::Features::empty() },
+            required_features: if wide_atomics { WIDE_ATOMICS } else { wgpu::Features::empty() },
             required_limits: adapter.limits(),
             ..Default::default()
         };
@@ -59,11 +93,23 @@ impl Gpu {
         let (on_error, on_loss) = (failure.clone(), failure.clone());
         device.on_uncaptured_error(Arc::new(move |error| _ = on_error.set(error.to_string())));
         device.set_device_lost_callback(move |_, cause| _ = on_loss.set(format!("the device was lost. {cause}")));
-        Ok(Arc::new(Self { adapter, device, queue, wide_atomics, failure, pipelines: Mutex::default() }))
+        Ok(Arc::new(Self {
+            adapter,
+            device,
+            queue,
+            wide_atomics,
+            failure,
+            turn: RwLock::default(),
+            pipelines: Mutex::default(),
+        }))
     }
 
     pub fn name(&self) -> String {
         self.adapter.get_info().name
+    }
+
+    pub fn has_wide_atomics(adapter: &wgpu::Adapter) -> bool {
+        adapter.features().contains(WIDE_ATOMICS)
     }
 
     pub fn is_software(adapter: &wgpu::Adapter) -> bool {
@@ -96,7 +142,15 @@ impl Gpu {
     }
 
     pub fn submit(&self, encoder: wgpu::CommandEncoder) -> Result<wgpu::SubmissionIndex> {
+        let _turn = self.turn.read().unwrap_or_else(PoisonError::into_inner);
         self.guarded(|| self.queue.submit([encoder.finish()]))
+    }
+
+    /// Runs `calls` while no other thread submits. Configuring a surface fails unless the queue comes to rest.
+    #[cfg(feature = "viewer")]
+    pub fn alone<T>(&self, calls: impl FnOnce() -> T) -> Result<T> {
+        let _turn = self.turn.write().unwrap_or_else(PoisonError::into_inner);
+        self.guarded(calls)
     }
 
     pub fn wait(&self, submission: wgpu::SubmissionIndex) -> Result<()> {
@@ -136,8 +190,14 @@ impl Gpu {
             self.device.create_buffer(&wgpu::BufferDescriptor { label: None, size, usage, mapped_at_creation: false });
         let mut encoder = self.encoder();
         encoder.copy_buffer_to_buffer(buffer, (first * size_of::<T>()) as u64, &staging, 0, size);
-        encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., |_| {});
-        self.wait(self.submit(encoder)?)?;
+        let (mapped, mapping) = std::sync::mpsc::channel();
+        encoder.map_buffer_on_submit(&staging, wgpu::MapMode::Read, .., move |_| _ = mapped.send(()));
+        let submission = self.submit(encoder)?;
+        self.wait(submission.clone())?;
+        // Another thread that polled at the same time may be the one to do the mapping.
+        while mapping.recv_timeout(Duration::from_millis(2)) == Err(RecvTimeoutError::Timeout) {
+            self.wait(submission.clone())?;
+        }
         let view = staging
             .get_mapped_range(..)
             .map_err(|cause| Error::device(format!("cannot read from the GPU: {cause}")))?;
@@ -174,6 +234,11 @@ impl Gpu {
         let descriptor =
             wgpu::PipelineLayoutDescriptor { label: None, bind_group_layouts: &[Some(&layout)], immediate_size: 0 };
         (self.device.create_pipeline_layout(&descriptor), group)
+    }
+
+    #[cfg(all(test, feature = "viewer"))]
+    pub fn pipelines_compiled(&self) -> usize {
+        self.pipelines.lock().unwrap_or_else(PoisonError::into_inner).len()
     }
 
     /// Compiles only a source that it has not seen.

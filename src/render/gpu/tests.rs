@@ -5,19 +5,22 @@ use std::mem::offset_of;
 
 use super::compose::{Dispatch, LIBRARY, compose};
 use super::develop::{Band, source};
-use super::device::dispatch;
+use super::device::{Access, dispatch};
 use super::wgsl::{number, print};
 use super::*;
 use crate::formula::{Program, Tape};
-use crate::job::{Engine, Options, Stage, render_with};
+use crate::job::{Engine, Options, Shot, Stage};
 use crate::plan::Tile;
 use crate::random::Stream;
 use crate::scene::{Affine, Map, Scene, Term};
 use crate::variation::{self, Variation};
 
 fn gpu() -> Arc<Gpu> {
-    Gpu::open(Gpu::find_adapter(&Gpu::instance(), None).expect("an adapter is needed; tests/run installs one"), true)
-        .unwrap()
+    Gpu::open(
+        Gpu::find_adapter(&Gpu::instance(), None, None).expect("an adapter is needed; tests/run installs one"),
+        true,
+    )
+    .unwrap()
 }
 
 fn validated(source: &str) -> naga::Module {
@@ -53,13 +56,12 @@ fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
     for (name, _) in crate::format::PRESETS {
         let stage = Stage::new(&Scene::preset(name).unwrap().with_size(64, 64), true).unwrap();
         let module = validated(&compose(&stage.plan(Tile::whole([64, 64])), false, false).source);
-        assert_layout!(module, Dispatch: key first_step end_step warm_up rewarm plot_until last_walkers size walker_count
-            choice first_state piece_choice piece_slots piece_numbers state_after map_numbers lookup);
+        assert_layout!(module, Dispatch: key first_step end_step plot_from plot_until last_walkers rewarm size walker_count block
+            choice first_state piece_choice piece_slots piece_numbers state_after map_numbers lookup words);
     }
-    validated(include_str!("../../../shaders/present.wgsl"));
     let module = validated(&source(true, true, true));
     assert_layout!(module, Band: curve width first_row rows margin pixel_size first_tap supersample tap_count discs gradient
-        disc_reach count_reach count_scale disc_curve brightness density_of_hit position_of_log early_clip wide_cells first_pixel grades);
+        disc_reach count_reach count_scale disc_curve brightness density_of_hit position_of_log early_clip wide_cells first_pixel grades packed_width);
     use crate::film::Curve;
     assert_layout!(module, Curve: background exponent threshold slope vibrancy highlight_power ceiling);
 }
@@ -83,13 +85,11 @@ fn the_branching_shader_draws_the_same_picture() {
         Scene { maps: scene.maps.iter().cloned().chain(std::iter::repeat_n(hidden, 70)).collect(), ..scene.clone() };
     let (options, gpu) = (Options::default(), gpu());
     let hits = |scene: Scene| {
-        render_with(
-            &Engine::with_gpu(&options, Some(gpu.clone())).unwrap(),
-            &scene.with_size(8, 8).with_samples(2_000_000),
-            &options,
-        )
-        .unwrap()
-        .hits
+        Shot::new(&scene.with_size(8, 8).with_samples(2_000_000))
+            .unwrap()
+            .render(&Engine::with_gpu(&options, Some(gpu.clone())).unwrap(), &options)
+            .unwrap()
+            .hits
     };
     assert!(hits(scene).iter().zip(hits(many)).map(|(a, b)| (a - b).abs()).sum::<f64>() < 0.01 * 2e6);
 }
@@ -103,7 +103,7 @@ fn a_lost_device_is_reported_and_the_cpu_finishes() {
             doomed.device.destroy()
         }
     });
-    let picture = render_with(&Engine::with_gpu(&options, Some(gpu)).unwrap(), &scene, &options).unwrap();
+    let picture = Shot::new(&scene).unwrap().render(&Engine::with_gpu(&options, Some(gpu)).unwrap(), &options).unwrap();
     assert!(picture.report.warnings[0].ends_with("finishing on the CPU"), "{:?}", picture.report.warnings);
     assert_eq!((picture.hits.iter().sum::<f64>(), picture.pixels.len()), (3e7, 2500));
 }
@@ -117,7 +117,7 @@ fn developing_agrees_with_the_cpu() {
         scene.tone.curves[1] = vec![[0.0, 0.1], [0.4, 0.6], [1.0, 1.0]];
         let stage = Stage::new(&scene, true).unwrap();
         let mut renderer = GpuRenderer::new(&gpu, &stage.plan(Tile::whole([70, 50]))).unwrap();
-        renderer.run(&mut [Round { key: 1, steps: 300_000 }].into_iter()).unwrap();
+        renderer.run(&mut [Round { key: 1, samples: 300_000, shard: Default::default() }].into_iter()).unwrap();
         let survey = renderer.survey().unwrap();
         let light = Light::new(&scene, &survey, stage.flame_density(0.0, 3e5));
         let (mut on_gpu, mut on_cpu) = (vec![[0.0; 4]; 3500], vec![[0.0; 4]; 3500]);

@@ -8,17 +8,20 @@ use super::cells::Cells;
 use super::compose::{Dispatch, compose};
 use super::device::{Access, Gpu, dispatch};
 use crate::error::Result;
-use crate::plan::Plan;
-use crate::render::{Round, Tally};
+use crate::plan::{Plan, Words};
+use crate::render::Tally;
 
 /// Enough to hide memory's latency on a large GPU. A software adapter has only a few lanes to fill.
 const HARDWARE_WALKERS: u32 = 65_536;
 const SOFTWARE_WALKERS: u32 = 2048;
 const WORKGROUP: u32 = 64;
-/// As in the shader.
+/// Steps for which a walker keeps its piece. With few samples for each piece, the longer block would show as blotches.
+const SHORT_BLOCK: u32 = 8;
 const BLOCK: u32 = 32;
-/// Lavapipe silently ends a shader's loops after 65,535 passes in all, and a step can take six.
-const MOST_STEPS: u32 = 4096;
+const FEW_SAMPLES_A_PIECE: u64 = 128;
+/// Lavapipe silently ends a shader's loops after 65,535 passes in all. A step can take six, and its word's maps.
+const MOST_PASSES: u32 = 40_960;
+const PASSES_A_STEP: u32 = 10;
 /// Keeps the GPU busy while the CPU prepares the next, and no more.
 const MOST_IN_FLIGHT: usize = 2;
 
@@ -29,8 +32,12 @@ pub struct Walk {
     job: wgpu::Buffer,
     tally: wgpu::Buffer,
     next: Dispatch,
-    /// Where the current round's walkers stop.
+    warm_up: u32,
+    pieces: u64,
+    pub round_samples: u64,
+    /// Where the walkers stop for now.
     last_step: u32,
+    most_steps: u32,
     /// For each walker in one dispatch.
     pub steps: u32,
     in_flight: VecDeque<(wgpu::SubmissionIndex, u32)>,
@@ -59,36 +66,54 @@ impl Walk {
             job,
             tally,
             next,
+            warm_up: plan.warm_up.next_multiple_of(BLOCK),
+            pieces: plan.pieces.shares.len() as u64,
+            round_samples: (u64::from(walker_count) * u64::from(24 * plan.warm_up).max(2048)).max(plan.sweep_samples()),
             last_step: 0,
+            most_steps: MOST_PASSES / (PASSES_A_STEP + plan.words.as_ref().map_or(0, |_| Words::LONGEST as u32)),
             steps: BLOCK,
             in_flight,
             busy_since,
         })
     }
 
-    pub fn round_steps(&self) -> u64 {
-        u64::from(self.next.walker_count) * u64::from(24 * self.next.warm_up).max(2048)
+    pub fn walkers(&self) -> u64 {
+        self.next.walker_count.into()
     }
 
-    /// Gives birth to new walkers. `round` is no longer than a full one.
-    pub fn begin(&mut self, round: Round) {
-        let walkers = u64::from(self.next.walker_count);
-        let plot_until = self.next.warm_up + (round.steps / walkers) as u32;
-        let (key, last_walkers) = ([round.key as u32, (round.key >> 32) as u32], (round.steps % walkers) as u32);
-        self.next = Dispatch { key, first_step: 0, end_step: 0, plot_until, last_walkers, ..self.next };
+    /// Steps that each walker has been set to make since its birth.
+    #[cfg(feature = "viewer")]
+    pub fn age(&self) -> u32 {
+        self.last_step
+    }
+
+    /// The next stretch starts with new walkers, and with their warm-up.
+    pub fn give_birth(&mut self, key: u64) {
+        (self.next.key, self.next.end_step, self.last_step) = ([key as u32, (key >> 32) as u32], 0, 0);
+    }
+
+    /// Sets the walkers to plot `steps` more between them, in one sweep over the pieces.
+    pub fn begin_stretch(&mut self, steps: u64) {
+        let plot_from = self.last_step.max(self.warm_up);
+        let (plot_until, last_walkers) = (plot_from + (steps / self.walkers()) as u32, (steps % self.walkers()) as u32);
+        let block = if steps < FEW_SAMPLES_A_PIECE * self.pieces { SHORT_BLOCK } else { BLOCK };
+        self.next = Dispatch { plot_from, plot_until, last_walkers, block, ..self.next };
         self.last_step = (plot_until + u32::from(last_walkers > 0)).next_multiple_of(BLOCK);
     }
 
-    pub fn is_round_over(&self) -> bool {
-        self.next.end_step == self.last_step
+    /// Submits the whole of the stretch, in dispatches of about `duration`.
+    pub fn run_stretch(&mut self, duration: Duration) -> Result<()> {
+        while self.next.end_step < self.last_step {
+            self.advance(duration)?;
+        }
+        Ok(())
     }
 
-    /// Submits the round's next steps, about `duration`'s worth.
-    pub fn advance(&mut self, duration: Duration) -> Result<()> {
+    fn advance(&mut self, duration: Duration) -> Result<()> {
         while self.in_flight.len() >= MOST_IN_FLIGHT {
             self.retire(duration)?;
         }
-        let steps = self.steps.min(self.last_step - self.next.end_step);
+        let steps = self.steps.min(self.most_steps / BLOCK * BLOCK).min(self.last_step - self.next.end_step);
         (self.next.first_step, self.next.end_step) = (self.next.end_step, self.next.end_step + steps);
         self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.job, 0, bytemuck::bytes_of(&self.next)))?;
         let mut encoder = self.gpu.encoder();
@@ -107,7 +132,7 @@ impl Walk {
         let took = std::mem::replace(&mut self.busy_since, Instant::now()).elapsed();
         let fitting = f64::from(steps) * duration.as_secs_f64() / took.as_secs_f64().max(1e-6);
         // Growth is gradual, since one quick dispatch proves little and a slow one can trip a watchdog.
-        self.steps = (fitting as u32).min(2 * self.steps).clamp(BLOCK, MOST_STEPS) / BLOCK * BLOCK;
+        self.steps = (fitting as u32).min(2 * self.steps).clamp(BLOCK, self.most_steps) / BLOCK * BLOCK;
         Ok(())
     }
 

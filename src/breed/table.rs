@@ -1,0 +1,125 @@
+//! A batch's parameters as CSV, one row for each map, and the merging of the tables that its shards wrote.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::Child;
+use super::dice::rounded;
+use crate::error::{Error, Result};
+use crate::export::{PendingFile, SHEET_PICTURES, write_sheet};
+use crate::scene::Center;
+use crate::shard::require_each_once;
+
+const VERSION: u32 = 1;
+const COLUMNS: &str = "picture,file,map,a,b,c,d,e,f,weight,variations,center_x,center_y,span,coverage,dimension,contrast,pictures,batch\n";
+
+/// What all rows of one batch have in common.
+pub struct Batch {
+    pictures: u64,
+    mark: String,
+}
+
+impl Batch {
+    /// `job` describes it in full.
+    pub fn new(job: &str, pictures: u64) -> Self {
+        Self { pictures, mark: format!("v{VERSION}-{:08x}", crc32fast::hash(job.as_bytes())) }
+    }
+}
+
+/// In the order of [`COLUMNS`].
+#[derive(Serialize, Deserialize)]
+pub struct Row {
+    picture: u64,
+    file: String,
+    map: usize,
+    /// a to f, for a system of the plane.
+    numbers: [Option<f64>; 6],
+    weight: f64,
+    variations: String,
+    /// The view's centre and span.
+    view: [Option<f64>; 3],
+    measures: [f64; 3],
+    pictures: u64,
+    batch: String,
+}
+
+impl Row {
+    pub fn all_of(Child { scene, measures }: &Child, picture: u64, file: &str, batch: &Batch) -> Vec<Self> {
+        let center = |axis: usize| {
+            if let Some(Center::Point(point)) = &scene.view.center { Some(point[axis].value()) } else { None }
+        };
+        let row = |(index, (map, weight)): (usize, (&crate::scene::Map, f64))| {
+            let numbers = Some(map.affine.numbers()).filter(|numbers| numbers.len() == 6);
+            let terms = map.terms.iter().flatten().map(|term| format!("{}={}", term.name(), term.weight));
+            Self {
+                picture,
+                file: file.into(),
+                map: index + 1,
+                numbers: std::array::from_fn(|at| Some(numbers.as_ref()?[at].value())),
+                weight,
+                variations: terms.collect::<Vec<_>>().join(" "),
+                view: [center(0), center(1), scene.view.span.as_ref().map(|span| span.value())],
+                measures: [measures.coverage, measures.dimension, measures.contrast].map(rounded),
+                pictures: batch.pictures,
+                batch: batch.mark.clone(),
+            }
+        };
+        scene.maps.iter().zip(scene.probabilities()).enumerate().map(row).collect()
+    }
+}
+
+pub struct Table(PendingFile);
+
+impl Table {
+    pub fn create(path: &Path) -> Result<Self> {
+        let mut file = PendingFile::create(path)?;
+        file.write_with(|out| std::io::Write::write_all(out, COLUMNS.as_bytes())).map(|()| Self(file))
+    }
+
+    pub fn add(&mut self, row: &Row) -> Result<()> {
+        self.0.write_with(|out| {
+            let mut line = csv::WriterBuilder::new().has_headers(false).buffer_capacity(512).from_writer(Vec::new());
+            line.serialize(row)?;
+            std::io::Write::write_all(out, &line.into_inner().map_err(|failure| failure.into_error())?)
+        })
+    }
+
+    pub fn finish(self) -> Result<()> {
+        self.0.commit()
+    }
+}
+
+/// Joins the tables at `paths` into `output`, and puts the batch's contact sheet beside that. Returns the number of
+/// pictures.
+pub fn merge_tables(paths: &[PathBuf], output: &Path) -> Result<u64> {
+    let mut rows: Vec<(Row, &PathBuf)> = Vec::new();
+    for path in paths {
+        let refuse = |cause: String| Error::input(cause).in_file(path.display());
+        let mut reader = csv::Reader::from_path(path).map_err(|cause| Error::io("read", path, cause))?;
+        if !reader.headers().is_ok_and(|names| names.iter().eq(COLUMNS.trim_end().split(','))) {
+            return Err(refuse("this is not a table of parameters from a batch".into()));
+        }
+        for record in reader.records() {
+            let row: Row = record
+                .and_then(|record| record.deserialize(None))
+                .map_err(|cause| refuse(format!("the table is damaged: {cause}")))?;
+            if let Some((_, first)) =
+                rows.first().filter(|(first, _)| (&first.batch, first.pictures) != (&row.batch, row.pictures))
+            {
+                return Err(refuse(format!("this table belongs to another job than {}", first.display())));
+            }
+            rows.push((row, path));
+        }
+    }
+    let pictures = rows.first().ok_or_else(|| Error::input("these tables have no rows"))?.0.pictures;
+    rows.sort_by_key(|(row, _)| row.picture);
+    let firsts = || rows.iter().filter(|(row, _)| row.map == 1);
+    require_each_once("picture", pictures, firsts().map(|(row, path)| (row.picture, path.display().to_string())))?;
+    let mut table = Table::create(output)?;
+    rows.iter().try_for_each(|(row, _)| table.add(row))?;
+    let beside =
+        |(row, path): &(Row, &PathBuf)| path.with_file_name(Path::new(&row.file).file_name().unwrap_or_default());
+    write_sheet(&firsts().take(SHEET_PICTURES).map(beside).collect::<Vec<_>>(), &output.with_file_name("sheet.png"))?;
+    table.finish().map(|()| pictures)
+}

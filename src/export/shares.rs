@@ -1,0 +1,68 @@
+//! The checkpoints that the shards of one job have left, checked to make up the whole of it.
+
+use std::path::PathBuf;
+
+use super::{Checkpoint, Position};
+use crate::error::{Error, Result};
+use crate::film::Histogram;
+use crate::scene::Scene;
+use crate::shard::require_each_once;
+
+/// Never empty.
+pub struct Shares(Vec<Checkpoint>);
+
+impl Shares {
+    pub fn open(paths: &[PathBuf]) -> Result<Self> {
+        let shares = paths.iter().map(|path| Checkpoint::read(path)).collect::<Result<Vec<_>>>()?;
+        let first = shares.first().ok_or_else(|| Error::usage("there is nothing to merge"))?;
+        let (job, scene) = (&first.header, first.scene()?);
+        for share in &shares {
+            let own = &share.header;
+            let differences = [
+                (own.shard.count() != job.shard.count(), "it is cut into another number of shares"),
+                (own.samples != job.samples, "the number of samples differs"),
+                (own.tile != job.tile, "the tiles differ; give every share the same --memory and --backend"),
+            ];
+            let difference = differences.into_iter().find_map(|(differs, what)| differs.then_some(what));
+            let cause = match share.difference(&scene, job.margin)?.or(difference) {
+                Some(what) => format!("this share belongs to another job than {}: {what}", first.path.display()),
+                None if own.finished => continue,
+                None => format!("share {} is not finished; run its command again, and it will go on", own.shard),
+            };
+            return Err(Error::input(cause).in_file(share.path.display()));
+        }
+        let found = shares.iter().map(|share| (share.header.shard.number(), share.path.display().to_string()));
+        require_each_once("share", job.shard.count(), found)?;
+        Ok(Self(shares))
+    }
+
+    /// The scene that they were drawn from, with their number of samples.
+    pub fn scene(&self) -> Result<Scene> {
+        self.0[0].scene()
+    }
+
+    pub fn tile(&self) -> [u32; 2] {
+        self.0[0].header.tile
+    }
+
+    pub fn were_drawn_on_gpu(&self) -> bool {
+        self.0.iter().all(|share| share.header.on_gpu)
+    }
+
+    /// An error unless they can be developed as `scene`.
+    pub fn require_scene(&self, scene: &Scene, margin: u32) -> Result<()> {
+        let refuse = |what| Err(Error::usage(format!("only the tone can change in a merge, but {what}")));
+        self.0[0].difference(scene, margin)?.map_or(Ok(()), refuse)
+    }
+
+    /// Adds up all that they hold for `slot`, as samples from pieces of `log_weight`. `None` unless each holds it.
+    pub fn add_to(&self, slot: usize, histogram: &Histogram, log_weight: f64) -> Result<Option<Position>> {
+        let position = |share: &Checkpoint| Some(share.position(slot)?.reweighted(log_weight));
+        let Some(positions) = self.0.iter().map(position).collect::<Option<Vec<_>>>() else { return Ok(None) };
+        self.0.iter().try_for_each(|share| share.add_to(slot, histogram))?;
+        Ok(positions.into_iter().reduce(|mut sum, position| {
+            sum.tally += position.tally;
+            Position { rounds: sum.rounds.max(position.rounds), issued: sum.issued.max(position.issued), ..sum }
+        }))
+    }
+}

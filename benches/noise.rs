@@ -70,11 +70,10 @@ fn cost(bench: &Bench, call: &str) -> f64 {
 
 pub fn flame_zoom(bench: &Bench) {
     for (scene, center, span) in [
-        ("julia", "1.27,-0.48", 3.0),
-        ("apollonian", "0,0", 3.0),
-        ("embers", "0,0", 2.9),
-        ("mandala", "0,0", 3.6),
-        ("plumes", "0,0", 3.2),
+        ("julia", "1.27658,-0.47967", 3.0),
+        ("embers", "0.3,0.2", 2.9),
+        ("plumes", "0.5,0.3", 3.2),
+        ("lace", "0.5,0.3", 2.12),
     ] {
         // A transition too slight to see leaves the plain game.
         bench.fernlight(&format!("convert {scene} plain.toml"));
@@ -84,7 +83,7 @@ pub fn flame_zoom(bench: &Bench) {
             text.replacen("[[map]]\n", "[[map]]\ntransitions = [1.000000001]\n", 1),
         )
         .expect("a scene");
-        for (backend, samples) in [("cpu", 4e8), ("gpu", 1e8)] {
+        for (backend, samples) in [("cpu", 4e8), ("gpu", 5e7)] {
             let gain = |zoom: f64| {
                 let view = format!("--center {center} --span {} --samples {samples} --backend {backend}", span / zoom);
                 cost(bench, &format!("plain.toml {view}")) / cost(bench, &format!("{scene} {view}"))

@@ -1,6 +1,6 @@
 // The chaos game: one walker for each invocation. The functions that depend on the scene's structure are written by
 // src/render/gpu/compose.rs: load_walker, save_walker, restart, choose_map, apply, is_sound, set_aside, come_back,
-// load_piece and project.
+// lay_down, pick_up, load_piece and project.
 
 struct Dispatch {
     key: vec2<u32>,
@@ -30,7 +30,6 @@ struct Dispatch {
 }
 
 const NO_PIECE: u32 = 0xffffffffu;
-const WORKGROUP: u32 = 64u;
 
 @group(0) @binding(0) var<uniform> job: Dispatch;
 @group(0) @binding(1) var<uniform> numbers: array<vec4<u32>, NUMBER_VECTORS>;
@@ -103,6 +102,7 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
     var hits = 0u;
     var samples = 0u;
     var lost = 0u;
+    let team = team_key(walker);
     load_numbers();
     for (var block = job.first_step; block < job.end_step; block += block_steps) {
         var piece = 0u;
@@ -117,13 +117,22 @@ fn main(@builtin(global_invocation_id) invocation: vec3<u32>) {
         }
         for (var run = block; run < block + block_steps; run += RUN) {
             for (var step = run; step < run + RUN; step++) {
-                apply(choose_map());
+                var choice = 0u;
+                if IN_TEAMS {
+                    choice = team_word(team, step);
+                } else {
+                    choice = random_bits();
+                }
+                apply(choose_map(choice));
                 if MAY_BLOW_UP {
                     wait = max(wait, 1u) - 1u;
                     if !is_sound() {
                         restart(false);
                         wait = rewarm + 1u;
                     }
+                }
+                if IN_TEAMS {
+                    wait = change_teams(walker, step, choice, wait);
                 }
                 if PIECES_BY_STATE {
                     piece = choose_piece(state, random_bits());

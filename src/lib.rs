@@ -10,6 +10,34 @@
 //! assert_eq!(picture.hits.iter().sum::<f64>(), 1e6);
 //! # Ok::<(), fernlight::Error>(())
 //! ```
+//!
+//! A scene can be written as text, and [analysed](Scene::analyze).
+//!
+//! ```
+//! let cantor = "[[map]]\nscale = '1/3'\n[[map]]\nscale = '1/3'\noffset = ['2/3', 0]";
+//! let analysis = fernlight::Scene::from_toml(cantor)?.analyze()?;
+//! assert!((analysis.similarity_dimension.unwrap().value - 2f64.ln() / 3f64.ln()).abs() < 1e-9);
+//! assert_eq!(analysis.connected, Some(false));
+//! # Ok::<(), fernlight::Error>(())
+//! ```
+//!
+//! An exported PNG carries its scene. [`SceneFile`] opens that, and every other format that fernlight reads.
+//!
+//! ```
+//! use fernlight::{Options, Scene, SceneFile};
+//!
+//! # let folder = tempfile::tempdir().unwrap();
+//! # let path = folder.path().join("deep.png");
+//! let deep = Scene::preset("dragon")?.with_center("address:1(12)")?.with_span("1e-100")?.with_size(64, 64);
+//! let report = fernlight::export(&deep, &path, &Options::default())?;
+//! assert!(report.misses < report.samples / 2);
+//! let (again, warnings) = SceneFile::open(&path)?.scene(0)?;
+//! assert!(again.name() == deep.name() && warnings.is_empty());
+//! # Ok::<(), fernlight::Error>(())
+//! ```
+//!
+//! Whatever is public here keeps working in every later release, and whatever a release has stored opens in every later
+//! one. The feature `viewer`, which is on by default, adds only the program's window.
 
 // In the order of their imports: a module uses only those above it.
 mod limits;

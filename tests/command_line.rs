@@ -102,3 +102,36 @@ fn a_time_limit_ends_a_render() {
 fn the_page_of_variations_is_what_the_program_lists() {
     assert!(include_str!("../docs/variations.md").contains(&Folder::new().run("list --variations").0));
 }
+
+#[test]
+fn the_doctor_compares_every_path_and_an_adapter_can_be_chosen() {
+    let folder = Folder::new();
+    let report = folder.run("doctor").0;
+    for words in
+        ["vector width", "Adapter 1:", "storage binding", "ok      32-bit atomics, embers", "Every path agrees"]
+    {
+        assert!(report.contains(words), "{report}");
+    }
+    let name = report.split("Adapter 1: ").nth(1).unwrap().split([' ', '\n']).next().unwrap();
+    for adapter in ["1", &name.to_uppercase()] {
+        assert!(folder.run(&format!("fern --size 9x9 --adapter {adapter} --export out.png")).0.contains(name));
+    }
+    folder.refuses("fern --adapter abacus --export out.png", 2, &format!("this machine has 1 {name}"));
+    let alone = folder.command("doctor").env("WGPU_BACKEND", "noop").output().unwrap();
+    assert!(alone.status.success() && String::from_utf8_lossy(&alone.stdout).contains("Exports run on the CPU"));
+}
+
+#[test]
+fn completions_and_manual_pages_know_every_command() {
+    let folder = Folder::new();
+    let (script, page) = (folder.run("completions bash").0, folder.run("man").0);
+    folder.run("man --output pages");
+    for command in "list bench info convert fit encode decode random mutate cross animate merge doctor".split(' ') {
+        assert!(script.contains(command) && page.contains(command), "{command}");
+        assert!(folder.path(&format!("pages/fernlight-{command}.1")).exists());
+        assert!(
+            command == "doctor"
+                || folder.run(&format!("{command} --help")).0.contains(&format!("  fernlight {command} "))
+        );
+    }
+}

@@ -14,7 +14,7 @@ fn merged_shares_are_byte_for_byte_one_process() {
         "lossy.toml --samples 1e7 --backend gpu",
         "ring-and-cross --zoom 3 --samples 1e7 --backend cpu",
         "leaf --samples 2e7 --memory 300K --backend cpu",
-        "julia --center 1.27,-0.48 --span 0.01 --samples 6e6 --backend cpu",
+        "julia --center 1.27658,-0.47967 --span 0.01 --samples 6e6 --backend cpu",
     ] {
         let (folder, call) = (Folder::with("lossy.toml", lossy), format!("{call} --size 90x60"));
         for share in 1..=3 {

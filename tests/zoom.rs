@@ -113,3 +113,33 @@ fn tiles_leave_no_seams() {
         assert!(tiled.distance(&whole) < 0.01 && (tiled.sum() / whole.sum() - 1.0).abs() < 0.005, "{backend}");
     }
 }
+
+#[test]
+fn favoured_words_give_the_plain_games_picture_with_less_noise() {
+    let bent = gasket(
+        [3.0, 2.0, 1.0],
+        ["variations = { linear = 0.9, swirl = 0.1 }", "opacity = 0.8", "variations = { sinusoidal = 1 }"],
+    );
+    for (scene, view) in [
+        (
+            format!("{bent}[final]\nvariations = {{ eyefish = 0.5 }}\n[tone]\nexposure = 'flame'\nbrightness = 0.2\n"),
+            "--center 0.33,0.1 --span 0.016",
+        ),
+        (include_str!("../presets/julia.toml").into(), "--center 1.27658,-0.47967 --span 0.03"),
+    ] {
+        // A transition too slight to see leaves the plain game.
+        let folder =
+            Folder::with("plain.toml", scene.replacen("[[map]]\n", "[[map]]\ntransitions = [1.000000001]\n", 1));
+        folder.write("words.toml", scene);
+        let call = |name: &str, options: &str| format!("{name}.toml {view} --size 32x32 {options}");
+        let plain = call("plain", "--samples 4e8 --backend cpu");
+        let (hits, picture) = (folder.hits(&plain).blocks(2), folder.picture(&plain).blocks(4));
+        let plain_error = folder.hits(&call("plain", "--samples 1e7 --seed 1 --backend cpu")).blocks(2).distance(&hits);
+        for backend in [BACKENDS[0], BACKENDS[1], "--backend gpu --atomics 32"] {
+            let words = call("words", &format!("--samples 1e7 {backend}"));
+            let error = folder.hits(&words).blocks(2).distance(&hits);
+            assert!(error < 0.02 && error < 0.5 * plain_error, "{view} {backend}: {error} beside {plain_error}");
+            assert!(folder.picture(&words).blocks(4).psnr(&picture) > 33.0, "{view} {backend}");
+        }
+    }
+}

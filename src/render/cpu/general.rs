@@ -1,5 +1,5 @@
-//! The kernel for every other system. Each walker chooses its own map; the walkers are then sorted by their choice,
-//! so that each map runs over an unbroken array.
+//! The kernel for every other system. At each step the walkers are put in the order of their maps, so that each map runs
+//! over an unbroken array.
 
 use std::ops::Range;
 
@@ -8,6 +8,7 @@ use fearless_simd::{f32x16, mask32x16, prelude::*, u32x16};
 use super::canvas::{BATCH, Canvas};
 use super::lanes::{LANES, Streams, whole};
 use super::machine::{Memory, Place, Routine};
+use super::shuffle::{riffle, scatter};
 use crate::analysis::LOST_BEYOND;
 use crate::plan::{Pieces, Plan, Words};
 use crate::random::Stream;
@@ -65,7 +66,7 @@ impl Kernel {
     pub fn new(plan: &Plan) -> Self {
         let (game, channels) = (&plan.game, plan.game.channels);
         // More maps mean shorter runs, so more walkers are needed to fill the vectors.
-        let walkers = (64 * game.maps.len()).next_power_of_two().clamp(512, 4096);
+        let walkers = (64 * game.maps.len()).next_power_of_two().clamp(1024, 4096);
         let one_piece = !plan.pieces.by_state && plan.pieces.shares.len() == 1 || plan.words.is_some();
         let moved = channels.carried();
         let arrays = Arrays { moved, plotted: 2 * moved + 1, piece: 2 * moved + 5 };
@@ -92,7 +93,11 @@ impl Kernel {
         let mut flock = Flock::new(simd, self, plan, round.key);
         let (mut warm_up, mut steps, mut drawn, walkers) = (plan.warm_up, 0, 0, self.walkers as u64);
         while drawn < round.samples && !round.is_hopeless(steps, drawn, walkers) {
-            flock.sort();
+            if plan.game.chain.states() == 1 {
+                flock.deal()
+            } else {
+                flock.sort()
+            }
             flock.apply_maps();
             if plan.may_blow_up {
                 flock.restart_lost();
@@ -128,7 +133,7 @@ impl<'a, S: Simd> Flock<'a, S> {
             groups: (0..walkers)
                 .map(|walker| (game.first_state.choose(0, stream.bits()), walker..walker + 1))
                 .collect(),
-            waits: vec![0; walkers],
+            waits: vec![0; walkers + LANES],
             waiting: 0,
             placed: vec![u32::MAX; walkers + LANES],
             piece_words: (0..game.chain.states()).map(|_| stream.bits()).collect(),
@@ -162,7 +167,39 @@ impl<'a, S: Simd> Flock<'a, S> {
         }
     }
 
-    /// Lets each walker choose, and moves it to its place in the arrays that maps read. Leaves each map's end in `counts`.
+    /// Gives each map its share of the places, and shuffles the walkers into them. Choosing one by one and sorting took a
+    /// quarter of a flame's time. The shuffle starts at a random place, so each walker's choice still has the right odds
+    /// whatever its past. Leaves each map's start in `counts`.
+    #[inline(always)]
+    fn deal(&mut self) {
+        let (simd, walkers, pitch) = (self.streams.token(), self.kernel.walkers, self.memory.pitch());
+        let (rounding, start) = (self.stream.unit(), self.stream.bits() as usize);
+        let mut before = 0.0;
+        self.counts.fill(walkers as u32);
+        for (first, chance) in self.counts.iter_mut().zip(&self.plan.game.chain.rows[0]) {
+            *first = ((before * walkers as f64 + rounding) as u32).min(walkers as u32);
+            before += chance;
+        }
+        self.groups.clear();
+        let (dealt, undealt) = self.memory.floats().split_at_mut(self.kernel.arrays.moved * pitch);
+        for (dealt, undealt) in dealt.chunks_mut(pitch).zip(undealt.chunks_mut(pitch)) {
+            riffle(simd, start, bytemuck::cast_slice_mut(undealt), bytemuck::cast_slice_mut(&mut dealt[..walkers]));
+        }
+        if self.waiting > 0 {
+            riffle(simd, start, &mut self.waits, &mut self.choices);
+            self.count_down();
+        }
+    }
+
+    /// Takes the waits from `choices`, where they have been put in their new order.
+    #[inline(always)]
+    fn count_down(&mut self) {
+        self.waits.iter_mut().zip(&self.choices).for_each(|(wait, before)| *wait = before.saturating_sub(1));
+        self.waiting = self.waits[..self.kernel.walkers].iter().filter(|&&wait| wait > 0).count();
+    }
+
+    /// Where the odds depend on a walker's state: lets each choose, and moves it to its place in the arrays that maps read.
+    /// Leaves each map's start in `counts`.
     #[inline(always)]
     fn sort(&mut self) {
         for words in self.choices.as_chunks_mut::<LANES>().0 {
@@ -189,8 +226,7 @@ impl<'a, S: Simd> Flock<'a, S> {
         }
         if self.waiting > 0 {
             scatter(&self.targets, &self.waits, &mut self.choices);
-            self.waits.iter_mut().zip(&self.choices).for_each(|(wait, before)| *wait = before.saturating_sub(1));
-            self.waiting = self.waits.iter().filter(|&&wait| wait > 0).count();
+            self.count_down();
         }
     }
 
@@ -326,12 +362,4 @@ impl<'a, S: Simd> Flock<'a, S> {
         canvas.tally += crate::render::Tally { hits, misses: samples - hits, lost };
         samples
     }
-}
-
-/// `targets` is a permutation, and its length a power of two.
-#[inline(always)]
-fn scatter<T: Copy>(targets: &[u32], from: &[T], to: &mut [T]) {
-    let Some(last) = targets.len().checked_sub(1) else { return };
-    let to = &mut to[..=last];
-    targets.iter().zip(from).for_each(|(&target, &value)| to[target as usize & last] = value);
 }

@@ -8,6 +8,7 @@ mod machine;
 mod math;
 mod planar;
 mod planar_maps;
+mod shuffle;
 
 use std::sync::{Mutex, PoisonError};
 

@@ -13,6 +13,8 @@ use crate::plan::{Plan, Words};
 const FEW_MAPS: usize = 8;
 /// Past this many maps, testing for each by number would outweigh the gain of not branching.
 const MOST_UNBRANCHED: usize = 64;
+/// Channels that walkers can change teams with, within the 16 KiB that any workgroup has.
+const MOST_DEALT: usize = 6;
 /// Numbers that the uniform buffer is asked to hold, well within any adapter's limit.
 const MOST_UNIFORM_NUMBERS: usize = 2048;
 
@@ -45,6 +47,7 @@ pub struct Composed {
     pub source: String,
     pub numbers: Vec<u32>,
     pub tables: Vec<u32>,
+    pub workgroup: u32,
     /// With the fields that the plan fixes.
     pub dispatch: Dispatch,
 }
@@ -52,11 +55,22 @@ pub struct Composed {
 pub const LIBRARY: &str =
     concat!(include_str!("../../../shaders/random.wgsl"), include_str!("../../../shaders/math.wgsl"));
 
-/// A `software` adapter runs every branch in any case, and one after another. Given no branches, it overlaps them.
+/// A `software` adapter runs every branch in any case, and one after another. Given no branches, it overlaps them,
+/// and teams only cost it their barriers.
 pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
     let (game, pieces) = (&plan.game, &plan.pieces);
-    let mut shader =
-        Composed { source: String::new(), numbers: Vec::new(), tables: Vec::new(), dispatch: Dispatch::default() };
+    let is_varied = game.maps.iter().any(|map| map.code != game.maps[0].code);
+    let can_deal = game.chain.states() == 1 && game.channels.carried() <= MOST_DEALT;
+    let in_teams = !software && plan.may_blow_up && is_varied && can_deal;
+    // A team should be as wide as the lanes that run together, which is 32 on most hardware.
+    let workgroup = if in_teams { 256 } else { 64 };
+    let mut shader = Composed {
+        source: String::new(),
+        numbers: Vec::new(),
+        tables: Vec::new(),
+        workgroup,
+        dispatch: Dispatch::default(),
+    };
     shader.dispatch = Dispatch {
         rewarm: plan.rewarm,
         size: plan.grid.size().map(|cells| cells as u32),
@@ -71,7 +85,7 @@ pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
         ..Dispatch::default()
     };
     let functions = [
-        walker_functions(plan),
+        walker_functions(plan, if in_teams { game.channels.carried() + usize::from(game.translucent) } else { 0 }),
         shader.choose_map(plan),
         shader.apply(plan, !software || game.maps.len() > MOST_UNBRANCHED),
         shader.project(plan),
@@ -82,7 +96,8 @@ pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
     let names: String = (0..shader.numbers.len()).map(|at| format!("var<private> n{at}: u32;\n")).collect();
     shader.numbers.resize((shader.numbers.len() + 1).next_multiple_of(4), 0);
     let constants = format!(
-        "const NUMBER_VECTORS = {}u;\nconst PIECES_BY_STATE = {};\nconst BY_WORDS = {};\n\
+        "const WORKGROUP = {workgroup}u;\nconst IN_TEAMS = {in_teams};\n\
+         const NUMBER_VECTORS = {}u;\nconst PIECES_BY_STATE = {};\nconst BY_WORDS = {};\n\
          const MAY_BLOW_UP = {};\n{names}fn load_numbers() {{\n{loads}}}\n",
         shader.numbers.len() / 4,
         pieces.by_state,
@@ -94,7 +109,11 @@ pub fn compose(plan: &Plan, wide_atomics: bool, software: bool) -> Composed {
     } else {
         include_str!("../../../shaders/deposit_32.wgsl")
     };
-    let fixed = concat!(include_str!("../../../shaders/walk.wgsl"), include_str!("../../../shaders/deposit.wgsl"));
+    let fixed = concat!(
+        include_str!("../../../shaders/walk.wgsl"),
+        include_str!("../../../shaders/teams.wgsl"),
+        include_str!("../../../shaders/deposit.wgsl")
+    );
     shader.source = [LIBRARY, fixed, atomics, &constants, &functions].concat();
     shader
 }
@@ -103,8 +122,9 @@ fn lines(count: usize, line: impl Fn(usize) -> String) -> String {
     (0..count).map(|index| line(index) + "\n").collect()
 }
 
-/// The walker's channels are `v0`, `v1` and so on; its piece's numbers `p0`, `p1` and so on.
-fn walker_functions(plan: &Plan) -> String {
+/// The walker's channels are `v0`, `v1` and so on; its piece's numbers `p0`, `p1` and so on. The first
+/// `dealt` channels go with it to another team.
+fn walker_functions(plan: &Plan, dealt: usize) -> String {
     let (channels, stride) = (plan.game.channels, plan.pieces.stride);
     let carried = channels.carried();
     let start = |channel: usize| match channel % channels.per_point() {
@@ -117,7 +137,8 @@ fn walker_functions(plan: &Plan) -> String {
     format!(
         "{}{}fn load_walker(at: u32) {{\n{}}}\nfn save_walker(at: u32) {{\n{}}}\nfn restart(newborn: bool) {{\n{}}}\n\
          fn is_sound() -> bool {{\nreturn {};\n}}\nfn load_piece(piece: u32) {{\n{}}}\n\
-         fn set_aside() {{\n{}}}\nfn come_back() {{\n{}}}\n",
+         fn set_aside() {{\n{}}}\nfn come_back() {{\n{}}}\n\
+         const DEALT_NUMBERS = {dealt}u + 1u;\nfn lay_down(at: u32) {{\n{}}}\nfn pick_up(at: u32) {{\n{}}}\n",
         lines(carried + 1, |at| format!("var<private> v{at}: f32;\nvar<private> aside{at}: f32;")),
         lines(stride, |at| format!("var<private> p{at}: f32;")),
         lines(carried, |at| format!("v{at} = bitcast<f32>(walkers[at + {at}u * job.walker_count]);")),
@@ -127,6 +148,8 @@ fn walker_functions(plan: &Plan) -> String {
         lines(stride, |at| format!("p{at} = table_number(job.piece_numbers + piece * {stride}u + {at}u);")),
         lines(carried, |at| format!("aside{at} = v{at};")),
         lines(carried, |at| format!("v{at} = aside{at};")),
+        lines(dealt, |at| format!("table_of_walkers[at + {at}u * WORKGROUP] = v{at};")),
+        lines(dealt, |at| format!("v{at} = table_of_walkers[at + {at}u * WORKGROUP];")),
     )
 }
 
@@ -161,7 +184,7 @@ impl Composed {
 
     fn choose_map(&mut self, plan: &Plan) -> String {
         let (game, chain) = (&plan.game, &plan.game.chain);
-        let mut text = String::from("fn choose_map() -> u32 {\nlet word = random_bits();\n");
+        let mut text = String::from("fn choose_map(word: u32) -> u32 {\n");
         if chain.states() == 1 && game.maps.len() <= FEW_MAPS {
             // A threshold of 2^32 cannot be written, so words are compared without their lowest bit.
             let (shares, mut end) = (Alias::shares(&chain.rows[0]), 0);

@@ -21,6 +21,8 @@ pub struct Gpu {
     pub queue: wgpu::Queue,
     /// Whether a sample takes one 64-bit atomic rather than two 32-bit ones.
     pub wide_atomics: bool,
+    /// Whether it gets the shader and the few walkers that suit a software adapter.
+    pub software: bool,
     failure: Arc<OnceLock<String>>,
     /// Submitting shares it, and [`Self::alone`] takes it whole.
     turn: RwLock<()>,
@@ -94,6 +96,7 @@ impl Gpu {
         device.on_uncaptured_error(Arc::new(move |error| _ = on_error.set(error.to_string())));
         device.set_device_lost_callback(move |_, cause| _ = on_loss.set(format!("the device was lost. {cause}")));
         Ok(Arc::new(Self {
+            software: Self::is_software(&adapter),
             adapter,
             device,
             queue,

@@ -59,6 +59,27 @@ fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
         assert_layout!(module, Dispatch: key first_step end_step plot_from plot_until last_walkers rewarm size walker_count block
             choice first_state piece_choice piece_slots piece_numbers state_after map_numbers lookup words);
     }
+    let zoomed = Scene::preset("julia").unwrap().with_center("1.27658,-0.47967").unwrap().with_span("0.01").unwrap();
+    let plan = Stage::new(&zoomed.with_size(9, 9), true).unwrap().plan(Tile::whole([9, 9]));
+    assert!(plan.words.is_some());
+    for flags in 0..8 {
+        let [first, second, third] = [1, 2, 4].map(|bit| flags & bit != 0);
+        // Metal has no 64-bit add, so it is never given that form.
+        validated(&compose(&plan, false, first).source);
+        validated(&source(first, second, third));
+    }
+    let wide = naga::front::wgsl::parse_str(&compose(&plan, true, false).source).unwrap();
+    let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all())
+        .validate(&wide)
+        .unwrap();
+    let options = naga::back::hlsl::Options { shader_model: naga::back::hlsl::ShaderModel::V6_6, ..Default::default() };
+    naga::back::hlsl::Writer::new(&mut String::new(), &options, &Default::default()).write(&wide, &info, None).unwrap();
+    let every = |variation: &&'static Variation| Map {
+        terms: Some(vec![Term::new((variation, variation.stage), 0.1)]),
+        ..Map::new(Affine::identity(2))
+    };
+    let all = Scene { maps: variation::all().iter().map(every).collect(), ..Scene::preset("embers").unwrap() };
+    validated(&compose(&Stage::new(&all, true).unwrap().plan(Tile::whole([9, 9])), false, false).source);
     let module = validated(&source(true, true, true));
     assert_layout!(module, Band: curve width first_row rows margin pixel_size first_tap supersample tap_count discs gradient
         disc_reach count_reach count_scale disc_curve brightness density_of_hit position_of_log early_clip wide_cells first_pixel grades packed_width);
@@ -76,22 +97,32 @@ fn new_numbers_need_no_new_shader() {
     assert!(source(text) == source(&text.replace("0.85", "1").replace("swirl = 0.25", "swirl = 0")));
 }
 
-/// Hardware gets a `switch` where lavapipe gets none, so that form is run here on purpose.
+/// Hardware gets a `switch`, teams and many walkers where lavapipe gets none, so that form is run here on purpose.
 #[test]
-fn the_branching_shader_draws_the_same_picture() {
-    let scene = Scene::preset("embers").unwrap();
-    let hidden = Map { weight: Some(0.0.into()), ..scene.maps[0].clone() };
-    let many =
-        Scene { maps: scene.maps.iter().cloned().chain(std::iter::repeat_n(hidden, 70)).collect(), ..scene.clone() };
-    let (options, gpu) = (Options::default(), gpu());
-    let hits = |scene: Scene| {
-        Shot::new(&scene.with_size(8, 8).with_samples(2_000_000))
-            .unwrap()
-            .render(&Engine::with_gpu(&options, Some(gpu.clone())).unwrap(), &options)
-            .unwrap()
-            .hits
-    };
-    assert!(hits(scene).iter().zip(hits(many)).map(|(a, b)| (a - b).abs()).sum::<f64>() < 0.01 * 2e6);
+fn the_shader_for_hardware_draws_the_cpus_picture() {
+    let mut hardware = gpu();
+    Arc::get_mut(&mut hardware).unwrap().software = false;
+    let mut rare = Scene::preset("embers").unwrap();
+    (rare.maps[1].weight, rare.maps[2].opacity) = (Some(0.02.into()), 0.8);
+    let zoomed = Scene::preset("julia").unwrap().with_center("1.27658,-0.47967").unwrap().with_span("0.01").unwrap();
+    for scene in [Scene::preset("fern").unwrap(), Scene::preset("plumes").unwrap(), rare, zoomed] {
+        let (shot, options) = (Shot::new(&scene.with_size(8, 8).with_samples(8_000_000)).unwrap(), Options::default());
+        let [on_gpu, on_cpu] = [Some(hardware.clone()), None]
+            .map(|gpu| shot.render(&Engine::with_gpu(&options, gpu).unwrap(), &options).unwrap());
+        let moved = on_gpu.hits.iter().zip(&on_cpu.hits).map(|(a, b)| (a - b).abs()).sum::<f64>()
+            / on_cpu.hits.iter().sum::<f64>();
+        let colors = on_gpu
+            .pixels
+            .as_flattened()
+            .iter()
+            .zip(on_cpu.pixels.as_flattened())
+            .map(|(a, b)| f64::from(a.abs_diff(*b)));
+        assert!(
+            moved < 0.015 && colors.sum::<f64>() < 256.0 && on_gpu.report.warnings == on_cpu.report.warnings,
+            "{}: {moved}",
+            shot.stage.scene().name()
+        );
+    }
 }
 
 #[test]

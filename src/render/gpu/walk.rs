@@ -14,7 +14,6 @@ use crate::render::Tally;
 /// Enough to hide memory's latency on a large GPU. A software adapter has only a few lanes to fill.
 const HARDWARE_WALKERS: u32 = 65_536;
 const SOFTWARE_WALKERS: u32 = 2048;
-const WORKGROUP: u32 = 64;
 /// Steps for which a walker keeps its piece. With few samples for each piece, the longer block would show as blotches.
 const SHORT_BLOCK: u32 = 8;
 const BLOCK: u32 = 32;
@@ -32,6 +31,7 @@ pub struct Walk {
     job: wgpu::Buffer,
     tally: wgpu::Buffer,
     next: Dispatch,
+    workgroup: u32,
     warm_up: u32,
     pieces: u64,
     pub round_samples: u64,
@@ -47,8 +47,8 @@ pub struct Walk {
 
 impl Walk {
     pub fn new(gpu: &Arc<Gpu>, plan: &Plan, cells: &Cells) -> Result<Self> {
-        let shader = compose(plan, gpu.wide_atomics, Gpu::is_software(&gpu.adapter));
-        let walker_count = if Gpu::is_software(&gpu.adapter) { SOFTWARE_WALKERS } else { HARDWARE_WALKERS };
+        let shader = compose(plan, gpu.wide_atomics, gpu.software);
+        let walker_count = if gpu.software { SOFTWARE_WALKERS } else { HARDWARE_WALKERS };
         let next = Dispatch { walker_count, ..shader.dispatch };
         let (job, tally) = (gpu.filled(Access::Uniform, &[next])?, gpu.storage(24));
         let walkers = gpu.storage(4 * u64::from(walker_count) * (3 + plan.game.channels.carried() as u64));
@@ -66,6 +66,7 @@ impl Walk {
             job,
             tally,
             next,
+            workgroup: shader.workgroup,
             warm_up: plan.warm_up.next_multiple_of(BLOCK),
             pieces: plan.pieces.shares.len() as u64,
             round_samples: (u64::from(walker_count) * u64::from(24 * plan.warm_up).max(2048)).max(plan.sweep_samples()),
@@ -117,7 +118,7 @@ impl Walk {
         (self.next.first_step, self.next.end_step) = (self.next.end_step, self.next.end_step + steps);
         self.gpu.guarded(|| self.gpu.queue.write_buffer(&self.job, 0, bytemuck::bytes_of(&self.next)))?;
         let mut encoder = self.gpu.encoder();
-        dispatch(&mut encoder, &self.pipeline, &self.group, [self.next.walker_count / WORKGROUP, 1]);
+        dispatch(&mut encoder, &self.pipeline, &self.group, [self.next.walker_count / self.workgroup, 1]);
         if self.in_flight.is_empty() {
             self.busy_since = Instant::now();
         }

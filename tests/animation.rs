@@ -59,7 +59,7 @@ fn a_morphs_ends_are_the_stills_and_it_leaves_them_gently() {
             assert!(lit > 150, "{call} collapses");
         }
     }
-    folder.refuses("animate fern tetrahedron --output out", 1, "2 dimensions cannot become one of 3");
+    folder.refuses("animate fern tetrahedron --output out", 1, "2 dimensions cannot be mixed with one of 3");
 }
 
 #[test]

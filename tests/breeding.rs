@@ -67,6 +67,11 @@ fn mutants_stay_nearer_for_a_smaller_amount() {
     };
     let (near, far) = (strayed("0.02"), strayed("0.6"));
     assert!(near > 0.02 && near < 0.6 * far, "{near} and {far}");
+    let parent = folder.read("young/0002.toml");
+    for output in ["young --count 3", "young/0002.toml"] {
+        folder.refuses(&format!("mutate young/0002.toml --output {output}"), 2, "is the input too");
+    }
+    assert_eq!(folder.read("young/0002.toml"), parent);
     assert!(Scene::open(folder.path("young/0001.toml")).unwrap().analyze().unwrap().maps[0].contraction.is_some());
 }
 

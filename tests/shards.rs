@@ -54,6 +54,8 @@ fn wrong_shares_are_refused_and_missing_ones_named() {
     ] {
         folder.run(&call(options, file));
     }
+    folder.run(&call("--samples 1e5 --shard 3/3", "gpu").replace("cpu", "gpu"));
+    folder.refuses(&call("--samples 2e5 --shard 3/3", "gpu"), 1, "begun with --backend gpu");
     folder.write("copy", folder.read("b"));
     folder.write("cut", &folder.read("c")[..100]);
     for (files, cause) in [
@@ -63,6 +65,7 @@ fn wrong_shares_are_refused_and_missing_ones_named() {
         ("a b seed", "another job than a: the seed differs"),
         ("a b more", "the number of samples differs"),
         ("a b four", "another number of shares"),
+        ("a b gpu", "the same --backend"),
         ("a b cut", "cut: the checkpoint is damaged"),
     ] {
         folder.refuses(&format!("merge {files} --export out.png"), 1, cause);

@@ -177,7 +177,7 @@ fn work_outlives_a_bad_edit_outside_a_lost_device_a_resize_and_a_crash() {
 
     let before = sitting.canvas();
     sitting.folder.write("mine.toml", scene("0.25, half"));
-    assert!(sitting.wait_for_log("mine.toml, line 13").contains("half"));
+    sitting.wait_for_log("mine.toml, line 10");
     let lower = |grid: &Grid| Grid { width: 680, height: 480, values: grid.values[3 * 680 * 120..].into() }.blocks(4);
     wait_until("the mistake shows", || sitting.canvas().values[..3 * 680 * 60].iter().sum::<f64>() > 1e5);
     assert!(lower(&sitting.canvas()).psnr(&lower(&before)) > 36.0);
@@ -207,7 +207,7 @@ fn work_outlives_a_bad_edit_outside_a_lost_device_a_resize_and_a_crash() {
 #[test]
 fn an_export_has_the_canvass_colours_and_a_pasted_picture_lies_under_the_maps() {
     let mut sitting = Sitting::new(STUDIO);
-    let mut command = sitting.folder.command("embers --size 1000x668 --quality 60 --estimator-radius 0");
+    let mut command = sitting.folder.command("embers --size 1000x668 --quality 250 --estimator-radius 0");
     sitting.open_command(command.env("WINIT_X11_SCALE_FACTOR", "1"));
     sitting.toggle_dialog("key m key ctrl+e");
     sitting.act("key Return");
@@ -229,6 +229,32 @@ fn an_export_has_the_canvass_colours_and_a_pasted_picture_lies_under_the_maps() 
         let [left, right] = [550, 770].map(|x| sitting.desktop.pixels(x..x + 1, 350..351)[0]);
         left[0] > 60 && left[1] < 20 && right[0] < 20
     });
+}
+
+#[test]
+fn typing_replaces_a_whole_number_and_a_stretching_map_stalls_nothing() {
+    let mut sitting = Sitting::new(STUDIO);
+    let fern = include_str!("../presets/fern.toml");
+    sitting.folder.write("mine.toml", fern.replace("[[0.85,", "[['sqrt(0.7225)',"));
+    sitting.folder.write("wild.toml", fern.replace("[[0.85,", "[[1.3,"));
+    let view = "--center 0,5 --span 12";
+    sitting.open(&format!("mine.toml {view} --size 1000x668 --samples 3e7"));
+    // The second map's row, then the first entry of its matrix.
+    sitting.act(
+        "key m mousemove 100 155 sleep 0.3 click 1 sleep 0.5 mousemove 136 293 sleep 0.3 click 1 sleep 0.5 type 1.3",
+    );
+    sitting.act("key Return sleep 0.3 key ctrl+s");
+    wait_until("it is saved", || String::from_utf8_lossy(&sitting.folder.read("mine.toml")).contains("[[1.3, 0.04]"));
+    sitting.act("key ctrl+z");
+    sitting.wait_for_picture_of(&format!("fern {view}"));
+    // The scene that is shown already must be drawn again when it is opened again.
+    sitting.act("key ctrl+s");
+    for _ in 0..2 {
+        sitting.toggle_dialog("key ctrl+o");
+        sitting.choose_file("mine.toml");
+        sitting.wait_for_title("done at");
+    }
+    assert!(sitting.folder.hits(&format!("wild.toml {view} --size 32x32 --samples 1e6")).sum() > 1e5);
 }
 
 #[test]

@@ -95,6 +95,7 @@ fn rows(matrix: &DMatrix<f64>) -> Vec<Vec<f64>> {
 impl Scene {
     /// Whether the attractor is connected, if that can be proved either way. [`Scene::analyze`] gives the same.
     pub fn is_connected(&self) -> Option<bool> {
+        self.check().ok()?;
         Copies::of(&LinearSystem::new(self, &Chain::new(self))?)?.is_connected()
     }
 

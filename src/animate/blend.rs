@@ -29,16 +29,28 @@ impl Blend {
         let [first, last] = &ends;
         if first.dimension() != last.dimension() {
             let [from, to] = [first.dimension(), last.dimension()];
-            return Err(Error::input(format!("a system of {from} dimensions cannot become one of {to}")));
+            return Err(Error::input(format!("a system of {from} dimensions cannot be mixed with one of {to}")));
         }
         let edges = |scene: &Scene| scene.maps.iter().map(|map| (map.from, map.into)).collect::<Vec<_>>();
         if first.parts.len().max(last.parts.len()) > 0 && edges(first) != edges(last) {
-            return Err(Error::input("a graph-directed system can only become one with the same graph"));
+            return Err(Error::input("a graph-directed system can only be mixed with one of the same graph"));
         }
-        if first.coloring != last.coloring {
-            ends.iter_mut().for_each(Scene::color_by_palette);
+        let colorings = [first.coloring, last.coloring];
+        for scene in ends.iter_mut().filter(|_| colorings[0] != colorings[1]) {
+            match scene.coloring {
+                _ if colorings.contains(&Coloring::Density) => scene.color_by_palette(),
+                Coloring::LastMap => {
+                    scene.maps.iter_mut().for_each(|map| map.color_speed = 1.0);
+                    scene.coloring = Coloring::Blend;
+                }
+                _ => {}
+            }
         }
-        let pairs = if ends[0].maps == ends[1].maps { Vec::new() } else { pair_up(ends.each_ref()) };
+        let pairs = if ends[0].maps == ends[1].maps && colorings[0] == colorings[1] {
+            Vec::new()
+        } else {
+            pair_up(ends.each_ref())
+        };
         Ok(Self { ends, pairs })
     }
 
@@ -80,7 +92,24 @@ impl Blend {
             ..nearer.clone()
         };
         scene.image.filter.radius = mix(first.image.filter.radius, last.image.filter.radius);
+        if first.coloring != last.coloring {
+            self.bridge_colorings(&mut scene, share);
+        }
         scene
+    }
+
+    /// Blending colours and blending positions on a palette agree where the palette is a straight line. So one end's
+    /// colours move onto such a line, and in the other half the line bends into the other end's palette.
+    fn bridge_colorings(&self, scene: &mut Scene, share: f64) {
+        let side = usize::from(self.ends[1].coloring == Coloring::Blend);
+        let (bent, away) = (&self.ends[1 - side].palette, if side == 0 { share } else { 1.0 - share });
+        let line = Palette::new(vec![bent.at(0.0), bent.at(1.0)]);
+        scene.coloring = if away < 0.5 { Coloring::Blend } else { Coloring::Palette };
+        scene.palette = Palette { colors: palette(&line, bent, (2.0 * away - 1.0).max(0.0)), ..*bent };
+        for (map, pair) in scene.maps.iter_mut().zip(&self.pairs) {
+            let on_line = line.at(map.color_index.unwrap_or(0.0));
+            map.color = pair.maps[side].color.filter(|_| away < 0.5).map(|own| own.mix(on_line, 2.0 * away));
+        }
     }
 
     /// `None` if there is nothing to mix, or no way to.

@@ -64,6 +64,16 @@ impl Brood<'_> {
         Ok(written)
     }
 
+    /// The file of this batch that has `path`'s name, if there is one.
+    pub fn file_named_like(&self, path: &Path) -> Option<PathBuf> {
+        let number = path.file_stem()?.to_str()?.parse().ok().filter(|number| (1..=self.count).contains(number))?;
+        Some(self.folder.join(self.file(number)).with_extension(path.extension()?))
+    }
+
+    pub fn has_leftovers(&self) -> bool {
+        self.folder.join(self.file(self.count.saturating_add(1))).exists()
+    }
+
     fn child(&self, number: u64) -> Result<Child> {
         let child = self.recipe.child(self.seed, number, Some(self.size))?;
         Ok(Child { scene: (self.adjust)(child.scene)?, ..child })

@@ -115,9 +115,9 @@ impl Animate {
         }
         let (skipped, [width, height]) = (wanted.len() - missing.len(), reel.size());
         console::print(format_args!(
-            "{}: {} frames of {width}x{height}, {} rendered, {skipped} skipped as finished, {:.2} s",
+            "{}: {} of {width}x{height}, {} rendered, {skipped} skipped as finished, {:.2} s",
             console::tidy(&place),
-            wanted.len(),
+            console::counted(wanted.len() as u64, "frame"),
             missing.len(),
             started.elapsed().as_secs_f64()
         ))

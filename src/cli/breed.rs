@@ -6,7 +6,7 @@ use std::time::Instant;
 use super::engine_args::EngineArgs;
 use super::progress::{Bar, stop_on_interrupt};
 use super::scene_args::{AmountArgs, LookArgs};
-use super::source::{Source, Sources};
+use super::source::{self, Source, Sources};
 use super::{console, convert, values};
 use crate::breed::{Brood, Parentage, Recipe, Species};
 use crate::error::{Error, Result};
@@ -86,14 +86,14 @@ struct BroodArgs {
 
 impl Random {
     pub fn run(&self) -> Result<()> {
-        self.brood.run(Parentage::Random { species: self.kind, maps: self.maps.map(usize::from) })
+        self.brood.run(Parentage::Random { species: self.kind, maps: self.maps.map(usize::from) }, &[])
     }
 }
 
 impl Mutate {
     pub fn run(&self) -> Result<()> {
         let recipe = Parentage::Mutate { parents: self.source.load_each()?, amount: self.amount };
-        self.brood.run(recipe).map_err(|error| self.source.blame(error))
+        self.brood.run(recipe, std::slice::from_ref(&self.source.scene)).map_err(|error| self.source.blame(error))
     }
 }
 
@@ -103,25 +103,27 @@ impl Cross {
         if parents.len() < 2 {
             return Err(Error::usage("a cross needs two or more scenes, or a file with several"));
         }
-        self.brood.run(Parentage::Cross { parents })
+        self.brood.run(Parentage::Cross { parents }, &self.sources.scenes)
     }
 }
 
 impl BroodArgs {
-    fn run(&self, parentage: Parentage) -> Result<()> {
+    fn run(&self, parentage: Parentage, parents: &[PathBuf]) -> Result<()> {
+        let parents: Vec<&Path> = parents.iter().filter_map(|name| source::as_file(name)).collect();
         let recipe = &Recipe::new(parentage);
         let options = Options { shard: self.shard.unwrap_or_default(), ..self.engine.options() };
         crate::scene::Image { size: self.size, ..Default::default() }.check().map_err(Error::into_usage)?;
         let is_file = |path: &&Path| !path.is_dir() && (TextFormat::of(path).is_ok() || FileKind::of(path).is_ok());
         let file = self.output.as_deref().filter(is_file);
         if let Some(folder) = self.output.as_deref().filter(|_| file.is_none()) {
-            return self.write_batch(recipe, folder, &options);
+            return self.write_batch(recipe, &parents, folder, &options);
         }
         if self.count.is_some_and(|count| count > 1) || self.shard.is_some() {
             return Err(Error::usage("with --count, --output names a folder, not a file"));
         }
         let scene = self.adjust(recipe.child(self.seed, 1, self.size)?.scene)?;
         let Some(path) = file else { return console::print(scene.to_toml().trim_end()) };
+        parents.iter().try_for_each(|parent| source::refuse_to_overwrite(parent, path))?;
         match TextFormat::of(path) {
             Ok(format) => PendingFile::write_whole(path, convert::text_of(&scene, format, path)?.as_bytes()),
             Err(_) => Shot::for_file(&scene, path)?.export(&Engine::new(&options)?, path, &options).map(drop),
@@ -133,10 +135,19 @@ impl BroodArgs {
         self.amount.apply(self.look.apply(scene)?)
     }
 
-    fn write_batch(&self, recipe: &Recipe, folder: &Path, options: &Options) -> Result<()> {
+    fn write_batch(&self, recipe: &Recipe, parents: &[&Path], folder: &Path, options: &Options) -> Result<()> {
         let adjust = |scene: Scene| self.adjust(scene.with_quality(BATCH_QUALITY));
         let (seed, count, size) = (self.seed, self.count.unwrap_or(1), self.size.unwrap_or(BATCH_SIZE));
         let brood = Brood { recipe, seed, count, size, adjust: &adjust, folder, with_scenes: !self.no_scenes };
+        for parent in parents {
+            brood.file_named_like(parent).map_or(Ok(()), |own| source::refuse_to_overwrite(parent, &own))?;
+        }
+        if brood.has_leftovers() {
+            console::warn(format_args!(
+                "{} holds a larger batch, whose pictures after number {count} stay",
+                folder.display()
+            ));
+        }
         stop_on_interrupt(&options.stop);
         let (started, bar) = (Instant::now(), Bar::new());
         let written = brood.write(options, &|done| bar.show(done, ""));
@@ -145,7 +156,8 @@ impl BroodArgs {
         let sheet = if options.shard.is_whole() { "; sheet.png shows them" } else { "" };
         let folder = console::tidy(&folder.to_string_lossy());
         console::print(format_args!(
-            "{folder}: {written} pictures in {seconds:.2} s, {:.0} a second{sheet}",
+            "{folder}: {} in {seconds:.2} s, {:.0} a second{sheet}",
+            console::counted(written, "picture"),
             written as f64 / seconds
         ))
     }

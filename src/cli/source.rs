@@ -24,7 +24,7 @@ pub struct Source {
 pub struct Sources {
     /// Presets or files. A file that is named alone gives all of its entries
     #[arg(required = true, value_name = "SCENE")]
-    scenes: Vec<PathBuf>,
+    pub scenes: Vec<PathBuf>,
     /// Entries, counted from 1: several of one file, or one for each scene in turn
     #[arg(long, value_name = "NAME|NUMBER")]
     entry: Vec<String>,

@@ -62,7 +62,19 @@ impl PendingFile {
         self.write_with(Write::flush)?;
         drop(self.out);
         let Some((temporary, target)) = self.rename else { return Ok(()) };
-        temporary.persist(target).map_err(|failure| Error::io("write", &self.path, failure.error))
+        // On Windows a rename fails for as long as a virus scanner or a backup has the target open.
+        let again = |outcome: Result<(), tempfile::PathPersistError>, pause: u64| {
+            outcome.or_else(|failure| {
+                std::thread::sleep(std::time::Duration::from_millis(pause));
+                failure.path.persist(&target)
+            })
+        };
+        let pauses: &[u64] = if cfg!(windows) { &[20, 100, 500, 2000] } else { &[] };
+        pauses
+            .iter()
+            .copied()
+            .fold(temporary.persist(&target), again)
+            .map_err(|failure| Error::io("write", &self.path, failure.error))
     }
 
     pub fn write_whole(path: &Path, contents: &[u8]) -> Result<()> {

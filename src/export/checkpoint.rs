@@ -127,11 +127,18 @@ impl Checkpoint {
         Some(self.header.tile).filter(|tile| !tile.contains(&0) && !self.header.records.is_empty())
     }
 
-    pub fn set_job(&mut self, tile: [u32; 2], samples: u64, on_gpu: bool) {
+    /// The two backends cut a job into different parts, so a share must end on the one that it began on.
+    pub fn set_job(&mut self, tile: [u32; 2], samples: u64, on_gpu: bool) -> Result<()> {
         let header = &mut self.header;
+        if !header.shard.is_whole() && !header.records.is_empty() && header.on_gpu != on_gpu {
+            let own = if header.on_gpu { "gpu" } else { "cpu" };
+            return Err(Error::input(format!("this share was begun with --backend {own}, and must go on with it"))
+                .in_file(self.path.display()));
+        }
         header.finished &= samples <= header.samples;
-        (header.tile, header.samples, header.on_gpu) =
-            (tile, samples.max(header.samples * u64::from(header.finished)), on_gpu);
+        (header.tile, header.on_gpu) = (tile, on_gpu);
+        header.samples = if header.finished { header.samples } else { samples };
+        Ok(())
     }
 
     pub fn mark_finished(&mut self) {

@@ -21,7 +21,8 @@ impl Shares {
             let differences = [
                 (own.shard.count() != job.shard.count(), "it is cut into another number of shares"),
                 (own.samples != job.samples, "the number of samples differs"),
-                (own.tile != job.tile, "the tiles differ; give every share the same --memory and --backend"),
+                (own.on_gpu != job.on_gpu, "one is from a GPU and one from a CPU; give every share the same --backend"),
+                (own.tile != job.tile, "the tiles differ; give every share the same --memory"),
             ];
             let difference = differences.into_iter().find_map(|(differs, what)| differs.then_some(what));
             let cause = match share.difference(&scene, job.margin)?.or(difference) {
@@ -46,7 +47,7 @@ impl Shares {
     }
 
     pub fn were_drawn_on_gpu(&self) -> bool {
-        self.0.iter().all(|share| share.header.on_gpu)
+        self.0[0].header.on_gpu
     }
 
     /// An error unless they can be developed as `scene`.

@@ -31,8 +31,13 @@ impl<'a> Keeper<'a> {
         self.shares.map(Shares::tile).or(self.checkpoint.as_ref().and_then(Checkpoint::tile))
     }
 
-    pub fn set_job(&mut self, tile: [u32; 2], samples: u64, on_gpu: bool) {
-        self.checkpoint.iter_mut().for_each(|checkpoint| checkpoint.set_job(tile, samples, on_gpu));
+    pub fn set_job(&mut self, tile: [u32; 2], samples: u64, on_gpu: bool) -> Result<()> {
+        self.checkpoint.iter_mut().try_for_each(|checkpoint| checkpoint.set_job(tile, samples, on_gpu))
+    }
+
+    /// The samples that `slot` has already.
+    pub fn issued(&self, slot: usize) -> u64 {
+        self.checkpoint.as_ref().and_then(|checkpoint| checkpoint.position(slot)).map_or(0, |position| position.issued)
     }
 
     /// When drawing should pause for a save.

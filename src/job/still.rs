@@ -12,7 +12,7 @@ use crate::error::{Error, ErrorKind, Result};
 use crate::export::{Position, Rows};
 use crate::film::{Light, Reading, Survey};
 use crate::limits;
-use crate::plan::{Plan, Tile};
+use crate::plan::{Plan, Tile, log_sum};
 use crate::random::derive;
 use crate::render::cpu::CpuRenderer;
 use crate::render::gpu::{Cells, Gpu, GpuRenderer};
@@ -96,8 +96,20 @@ impl<'a> Still<'a> {
         let mut keeper = Keeper::open(stage, options, shot.shares.as_ref())?;
         let most_cells = engine.gpu.as_ref().map_or(u64::MAX, |gpu| gpu.binding_limit() / Cells::BYTES);
         let tiling = Tiling::new(stage, options.memory, most_cells, keeper.tile())?;
-        keeper.set_job(tiling.tile, samples, engine.gpu.is_some());
+        keeper.set_job(tiling.tile, samples, engine.gpu.is_some())?;
         let whole = stage.plan(Tile::whole(size));
+        let log_weight = match shot.moments.len() {
+            0 => whole.pieces.log_weight,
+            count => {
+                log_sum(
+                    shot.moments
+                        .iter()
+                        .map(|moment| moment.plan(Tile::whole(size)).pieces.log_weight)
+                        .collect::<Vec<_>>()
+                        .into_iter(),
+                ) - (count as f64).ln()
+            }
+        };
         Ok(Self {
             stage,
             moments: &shot.moments,
@@ -109,7 +121,7 @@ impl<'a> Still<'a> {
             survey: None,
             reading: shot.reading,
             samples,
-            log_weight: whole.pieces.log_weight,
+            log_weight,
             whole: tiling.is_single().then_some(whole),
             deadline: None,
             progress: [0.0, 1.0],
@@ -159,10 +171,13 @@ impl<'a> Still<'a> {
         self.keeper.close(self.options.stop.requests() == 0 && self.options.time.is_none())
     }
 
-    /// If the GPU fails, does `work` again on the CPU, where the rest of the render then stays.
+    /// If the GPU fails, does `work` again on the CPU, where the rest of the render then stays. A shard cannot,
+    /// as the CPU would draw other parts than its own.
     fn on_any_backend<T>(&mut self, mut work: impl FnMut(&mut Self) -> Result<T>) -> Result<T> {
         match work(self) {
-            Err(error) if error.kind() == ErrorKind::Device && self.gpu.take().is_some() => {
+            Err(error)
+                if error.kind() == ErrorKind::Device && self.options.shard.is_whole() && self.gpu.take().is_some() =>
+            {
                 self.warnings.push(format!("{error}; finishing on the CPU"));
                 work(self)
             }
@@ -210,7 +225,7 @@ impl<'a> Still<'a> {
         }
     }
 
-    /// Each moment adds an equal part of the light that falls on the whole picture.
+    /// Each moment has an equal part of the time, so one with more of the measure in view draws more samples.
     fn draw_moments(&self, tile: Tile, key: u64, mut renderer: Box<dyn Renderer>) -> Result<Drawn> {
         let (count, [start, end]) = (self.moments.len() as f64, self.progress);
         let (mut tally, mut planned) = (Tally::default(), 0);
@@ -219,9 +234,7 @@ impl<'a> Still<'a> {
             if plan.pieces.is_empty() {
                 continue;
             }
-            let whole =
-                if self.tiling.is_single() { None } else { Some(moment.plan(Tile::whole(self.tiling.picture))) };
-            let share = whole.map_or(1.0, |whole| (plan.pieces.log_weight - whole.pieces.log_weight).exp());
+            let share = self.share(&plan);
             let (target, mut position) = (part_of(self.samples, share / count, key), Position::default());
             renderer.replan(plan)?;
             let pause =
@@ -249,7 +262,8 @@ impl<'a> Still<'a> {
     /// Every tile must be equally dense, so a time is turned into samples beforehand, by trying the heaviest tile.
     fn samples_within(&mut self, time: Duration, tiles: &[Tile]) -> Result<u64> {
         let shares: Vec<f64> = tiles.iter().map(|&tile| self.share(&self.stage.plan(tile))).collect();
-        let Some((&heaviest, _)) = tiles.iter().zip(&shares).max_by(|a, b| a.1.total_cmp(b.1)) else { return Ok(1) };
+        let Some(slot) = (0..tiles.len()).max_by(|&a, &b| shares[a].total_cmp(&shares[b])) else { return Ok(1) };
+        let (heaviest, earlier) = (tiles[slot], self.keeper.issued(slot) as f64 / shares[slot].max(1e-300));
         let (started, trial) = (Instant::now(), (time / 10).min(Duration::from_secs(2)));
         (self.deadline, self.progress) = (Some(started + trial), [0.0; 2]);
         let drawn = self.draw(heaviest, None);
@@ -257,7 +271,7 @@ impl<'a> Still<'a> {
         let rate = drawn?.tally.samples() as f64 / started.elapsed().as_secs_f64();
         let passes =
             if Survey::is_needed_by(self.stage.scene()) { 1.0 + 1.0 / f64::from(self.metering_stride()) } else { 1.0 };
-        Ok(((time - trial).as_secs_f64() * rate / passes / shares.iter().sum::<f64>().max(1.0)) as u64 + 1)
+        Ok((earlier + (time - trial).as_secs_f64() * rate / passes / shares.iter().sum::<f64>().max(1.0)) as u64 + 1)
     }
 
     /// Strips serve only where they cost no more than their share, and the very densest cell need not be found.

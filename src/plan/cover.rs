@@ -19,6 +19,8 @@ const FRACTION_BITS: usize = 80;
 const SMALL_ENOUGH: f64 = 4.0;
 /// An attractor no larger than this many times the region needs no descent.
 const SHALLOW: f64 = 100.0;
+/// A hull this many times the size of the bulk says little about where the points are.
+const LONG_TAILS: f64 = 30.0;
 /// A map that scales by more than this does not count as shrinking.
 const BARELY_CONTRACTING: f64 = 0.999;
 /// Minus the logarithm of the probability of such maps that a word may gather before it has halved in size.
@@ -40,6 +42,8 @@ pub struct Cover {
     pieces: Vec<Piece>,
     /// Whether some pieces stand in, with raised weights, for others that were dropped at random.
     pub thinned: bool,
+    /// Whether its pieces are the empty words, and should not be split.
+    pub(super) is_plain: bool,
     /// For a nonlinear system, the words that suit this very frame.
     pub words: Option<Arc<Words>>,
 }
@@ -59,7 +63,8 @@ impl Cover {
         let bits = frame.bits(system);
         let exact = view_rows(system, frame, bits);
         let mut rows = system.projection.rows.clone();
-        let mut cover = Self { frame: frame.clone(), reach, pieces: Vec::new(), thinned: false, words: None };
+        let mut cover =
+            Self { frame: frame.clone(), reach, pieces: Vec::new(), thinned: false, is_plain: false, words: None };
         let Some(solid) = &system.solid else {
             for (row, entries) in exact.iter().enumerate() {
                 rows.row_mut(row).iter_mut().zip(entries).for_each(|(entry, exact)| *entry = real::to_f64(exact));
@@ -81,7 +86,14 @@ impl Cover {
         let exact =
             [0, 1].map(|row| exact[row].iter().map(|entry| real::to_fixed(entry, fraction)).collect::<Vec<_>>());
         let roots = splitter.roots(&(rows * homogeneous(&solid.lens)));
-        let roots = roots.into_iter().map(|piece| Descent::new(piece, exact.clone(), fraction)).collect();
+        let roots: Vec<_> = roots.into_iter().map(|piece| Descent::new(piece, exact.clone(), fraction)).collect();
+        // A system that contracts only on average can have tails that reach a million times as far as its bulk. Nearly
+        // every word's hull then meets any view, so until the view is small beside the bulk, words gain nothing.
+        let tails = solid.hull.half_sizes().into_iter().fold(0.0, f64::max) / solid.unit.matrix[0];
+        let is_shallow = |root: &Descent| root.scale == 0.0 && splitter.size(&root.piece.rows) <= tails * SHALLOW;
+        if tails > LONG_TAILS && roots.iter().all(is_shallow) {
+            return Self { pieces: roots.into_iter().map(Descent::into_piece).collect(), is_plain: true, ..cover };
+        }
         cover.descend(system, &splitter, roots, fraction, Stream::new(seed, u64::MAX));
         cover
     }
@@ -96,7 +108,9 @@ impl Cover {
     ) {
         let bits = self.frame.bits(system);
         let mut maps: Vec<Option<Vec<Vec<IBig>>>> = vec![None; system.scene.maps.len()];
-        let population = population(splitter, bits);
+        let (population, step_cost) = population(splitter, bits);
+        // Only where some map does not contract is there no bound on the depth.
+        let mut work_left = if splitter.solid.linear.contraction() < 1.0 { f64::INFINITY } else { WORK };
         let rank = |node: Descent| Ranked(splitter.size(&node.piece.rows).log2() + node.scale, node);
         let mut open: BinaryHeap<_> = roots.into_iter().map(rank).collect();
         let shrinks: Vec<bool> =
@@ -110,10 +124,13 @@ impl Cover {
                 }
                 continue;
             }
-            for (map, mut child) in splitter.children(&node.piece) {
-                if splitter.overlap(&child.rows, &window) == Overlap::Outside {
-                    continue;
-                }
+            let is_near = |(_, child): &(usize, Piece)| splitter.overlap(&child.rows, &window) != Overlap::Outside;
+            let mut children: Vec<(usize, Piece)> = splitter.children(&node.piece).filter(is_near).collect();
+            work_left -= step_cost;
+            if work_left < 0.0 && children.len() > 1 {
+                (children, self.thinned) = (one_of(children, &mut stream).into_iter().collect(), true);
+            }
+            for (map, mut child) in children {
                 // Words could repeat maps that do not shrink for ever. Once such a run is unlikely, chance ends it.
                 let (mut last_size, mut idleness) = node.progress;
                 if log_size < last_size - 1.0 {
@@ -143,7 +160,8 @@ impl Cover {
 
     /// Whether it holds the region that reaches `reach` heights each way from the middle of `frame`.
     pub fn serves(&self, frame: &Frame, reach: f64) -> bool {
-        let ((ratio, shift), deepest) = (self.frame.relation(frame), if self.thinned { 4.0 } else { DEEPEST_REUSE });
+        let ((ratio, shift), deepest) =
+            (self.frame.relation(frame), if self.thinned || self.is_plain { 4.0 } else { DEEPEST_REUSE });
         self.words.is_none()
             && frame.turn == self.frame.turn
             && ratio <= deepest
@@ -211,8 +229,8 @@ fn row_after(row: &[IBig], map: &[Vec<IBig>], bits: usize) -> Vec<IBig> {
     (0..row.len()).map(entry).collect()
 }
 
-/// How many pieces can be followed all the way down within [`WORK`].
-fn population(splitter: &Splitter, bits: usize) -> usize {
+/// How many pieces can be followed all the way down within [`WORK`], and what one step of one costs.
+fn population(splitter: &Splitter, bits: usize) -> (usize, f64) {
     let linear = &splitter.solid.linear;
     let used = linear.maps_in_use();
     let bits_a_step = used.iter().map(|&map| -linear.maps[map].contraction().clamp(0.05, 0.95).log2()).sum::<f64>()
@@ -221,7 +239,17 @@ fn population(splitter: &Splitter, bits: usize) -> usize {
     let branches = linear.chain.edges.iter().map(Vec::len).max().unwrap_or(1) as f64;
     let step = 2.0 * products * ((bits as f64 / 64.0).powi(2) / 3.0 + OVERHEAD) + 4.0 * OVERHEAD * branches;
     let idling = if linear.contraction() < BARELY_CONTRACTING { 1.0 } else { 8.0 };
-    ((WORK / (idling * step * bits as f64 / bits_a_step)) as usize).clamp(FEWEST_PIECES, MOST_PIECES)
+    (((WORK / (idling * step * bits as f64 / bits_a_step)) as usize).clamp(FEWEST_PIECES, MOST_PIECES), step)
+}
+
+/// One child, drawn by weight, that stands for all. A word then follows the measure, and so shrinks on average.
+fn one_of(children: Vec<(usize, Piece)>, stream: &mut Stream) -> Option<(usize, Piece)> {
+    let (log_weight, mut chance) = (log_sum(children.iter().map(|(_, child)| child.log_weight)), stream.unit());
+    let is_drawn = |(_, child): &(usize, Piece)| {
+        chance -= (child.log_weight - log_weight).exp();
+        chance < 0.0
+    };
+    children.into_iter().find(is_drawn).map(|(map, child)| (map, Piece { log_weight, ..child }))
 }
 
 /// Keeps about `count` nodes, each with a chance in proportion to what it may add to the region, and divides its

@@ -14,6 +14,7 @@ mod words;
 pub use cover::Cover;
 pub use frame::Frame;
 pub use grid::{Grid, Tile};
+pub use piece::log_sum;
 pub use projection::Projection;
 pub use system::System;
 pub use walk::{Pieces, Plan, Planar};

@@ -93,7 +93,12 @@ impl Screen {
             self.configure()?;
         }
         let frame = match gpu.guarded(|| self.surface.get_current_texture())? {
-            Success(frame) | Suboptimal(frame) => frame,
+            Success(frame) => frame,
+            // It can still be shown. The next frame then finds the size changed, and configures the surface again.
+            Suboptimal(frame) => {
+                self.configuration.width = 0;
+                frame
+            }
             Occluded => return Ok(true),
             Timeout => return Ok(false),
             Outdated => return self.configure().map(|()| false),

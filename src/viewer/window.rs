@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use winit::application::ApplicationHandler;
-use winit::dpi::{LogicalSize, PhysicalSize};
+use winit::dpi::{LogicalSize, PhysicalSize, Size};
 use winit::event::WindowEvent;
 use winit::event_loop::{ActiveEventLoop, ControlFlow, EventLoop};
 use winit::window::{Window, WindowId};
@@ -16,15 +16,15 @@ use super::studio::Studio;
 use super::ui::Interface;
 use super::work::{Easel, News, Wake};
 use crate::error::{Error, ErrorKind, Result};
-use crate::job::Options;
+use crate::job::{Backend, Options};
 use crate::render::gpu::Gpu;
 
 /// In points.
 const DEFAULT_SIZE: [f64; 2] = [1280.0, 800.0];
 /// A software adapter takes its time from the walkers, so it draws no oftener than this unless it has a new picture.
 const SOFTWARE_FRAME: Duration = Duration::from_millis(45);
-/// A device that fails again this soon is not worth opening a third time.
-const SHORTEST_LIFE: Duration = Duration::from_secs(1);
+/// After so many failures with no picture between them, the walkers move to the CPU. After one more the window gives up.
+const FAILURES_BEFORE_CPU: u32 = 2;
 
 /// Returns when the window is closed. `say` is given what the user should see on the terminal too.
 pub fn show(start: Start, options: &Options, say: &dyn Fn(Result<String>)) -> Result<()> {
@@ -32,7 +32,11 @@ pub fn show(start: Start, options: &Options, say: &dyn Fn(Result<String>)) -> Re
     crate::plan::Frame::new(&crate::plan::System::new(&start.scene)?, &start.scene.view, Some([1, 1]))?;
     let no_window =
         |_| Error::device("cannot open a window, as there is no display; render to a file with --export FILE.png");
-    let events = EventLoop::with_user_event().build().map_err(no_window)?;
+    let mut builder = EventLoop::with_user_event();
+    // The default menu's Quit ends the program with no event, and so with no question about unsaved work.
+    #[cfg(target_os = "macos")]
+    winit::platform::macos::EventLoopBuilderExtMacOS::with_default_menu(&mut builder, false);
+    let events = builder.build().map_err(no_window)?;
     let proxy = events.create_proxy();
     let wake: Wake = Arc::new(move || _ = proxy.send_event(()));
     let mut app = App {
@@ -44,10 +48,10 @@ pub fn show(start: Start, options: &Options, say: &dyn Fn(Result<String>)) -> Re
         is_hidden: false,
         due: None,
         drawn_at: Instant::now(),
+        failures: 0,
         failure: None,
     };
     let ran = events.run_app(&mut app).map_err(|cause| Error::device(format!("the window failed: {cause}")));
-    app.studio.close();
     app.failure.map_or(ran, Err)
 }
 
@@ -61,6 +65,8 @@ struct App<'a> {
     /// When the next frame is wanted.
     due: Option<Instant>,
     drawn_at: Instant,
+    /// Of the device, since the last picture.
+    failures: u32,
     failure: Option<Error>,
 }
 
@@ -70,8 +76,6 @@ struct Shown {
     input: egui_winit::State,
     window: Arc<Window>,
     title: String,
-    /// If it replaces one that failed.
-    reopened_at: Option<Instant>,
 }
 
 impl App<'_> {
@@ -80,23 +84,21 @@ impl App<'_> {
         let monitor = events.primary_monitor().or_else(|| events.available_monitors().next());
         let (room, density) =
             monitor.map_or(([4096.0; 2], 1.0), |monitor| (monitor.size().into(), monitor.scale_factor()));
-        let wanted = self.size.map_or(DEFAULT_SIZE.map(|side| side * density), |size| size.map(f64::from));
-        let fit = (room[0] / wanted[0]).min(room[1] / wanted[1]).min(1.0);
-        let [width, height] = [0, 1]
-            .map(|axis| if self.size.is_some() { wanted[axis] * fit } else { wanted[axis].min(room[axis]) }.max(1.0));
+        let size: Size = match self.size.map(|size| size.map(f64::from)) {
+            Some(wanted) => {
+                let fit = (room[0] / wanted[0]).min(room[1] / wanted[1]).min(1.0);
+                PhysicalSize::<f64>::from(wanted.map(|side| (side * fit).max(1.0))).into()
+            }
+            // In points, since on Wayland a window learns its density only once it is open.
+            None => LogicalSize::<f64>::from([0, 1].map(|axis| DEFAULT_SIZE[axis].min(room[axis] / density))).into(),
+        };
         let attributes =
             Window::default_attributes().with_title("fernlight").with_min_inner_size(LogicalSize::new(16, 16));
-        let window = events.create_window(attributes.with_inner_size(PhysicalSize::new(width, height)));
-        self.attach(
-            Arc::new(
-                window
-                    .map_err(|cause| Error::device(format!("cannot open a window: {cause}; try --export FILE.png")))?,
-            ),
-            None,
-        )
+        let failed = |cause| Error::device(format!("cannot open a window: {cause}; try --export FILE.png"));
+        self.attach(Arc::new(events.create_window(attributes.with_inner_size(size)).map_err(failed)?))
     }
 
-    fn attach(&mut self, window: Arc<Window>, reopened_at: Option<Instant>) -> Result<()> {
+    fn attach(&mut self, window: Arc<Window>) -> Result<()> {
         let screen = Screen::new(window.clone(), &self.studio.options)?;
         let (context, density) = (self.interface.new_context(), Some(window.scale_factor() as f32));
         let input = egui_winit::State::new(
@@ -110,7 +112,7 @@ impl App<'_> {
         let easel = Easel::new(&screen.gpu, &self.studio.options, &self.studio.wake)?;
         self.studio.picture = None;
         window.request_redraw();
-        self.shown = Some(Shown { easel, screen, input, window, title: String::new(), reopened_at });
+        self.shown = Some(Shown { easel, screen, input, window, title: String::new() });
         Ok(())
     }
 
@@ -127,6 +129,7 @@ impl App<'_> {
         for news in shown.easel.news() {
             match news {
                 News::Picture(picture) => {
+                    self.failures = 0;
                     self.studio.take_picture(shown.screen.adopt(&picture.texture)?, picture.frame, picture.progress)
                 }
                 News::Refusal(error) if error.kind() == ErrorKind::Device => return Err(error),
@@ -138,6 +141,9 @@ impl App<'_> {
         let (context, input) = (shown.input.egui_ctx().clone(), shown.input.take_egui_input(&shown.window));
         let output = context.run_ui(input, |ui| self.interface.show(ui, &mut self.studio));
         shown.input.handle_platform_output(&shown.window, output.platform_output);
+        if std::mem::take(&mut self.studio.has_new_document) {
+            shown.easel.forget();
+        }
         shown.easel.ask(self.studio.request());
         self.studio.snapshot.take().into_iter().for_each(|(scene, path)| shown.easel.save(scene, path));
         self.studio.announcements.drain(..).for_each(self.say);
@@ -166,11 +172,12 @@ impl App<'_> {
 
     /// A lost surface or device is opened again. Any other failure closes the window, and leaves the work to recover.
     fn recover(&mut self, events: &ActiveEventLoop, error: Error) {
-        let is_worth_it = |shown: &Shown| {
-            error.kind() == ErrorKind::Device && shown.reopened_at.is_none_or(|time| time.elapsed() > SHORTEST_LIFE)
-        };
-        let window = self.shown.take().filter(is_worth_it).map(|shown| shown.window);
-        match window.map(|window| self.attach(window, Some(Instant::now()))) {
+        self.failures += 1;
+        if self.failures == FAILURES_BEFORE_CPU {
+            self.studio.options.backend = Backend::Cpu;
+        }
+        let is_worth_it = error.kind() == ErrorKind::Device && self.failures <= FAILURES_BEFORE_CPU;
+        match self.shown.take().filter(|_| is_worth_it).map(|shown| shown.window).map(|window| self.attach(window)) {
             Some(Ok(())) => (self.say)(Err(Error::device(format!("{error}; it has been opened again")))),
             _ => {
                 self.failure = Some(error);
@@ -231,6 +238,7 @@ impl ApplicationHandler for App<'_> {
 
     // The surface and the clipboard must go before the connection to the display does.
     fn exiting(&mut self, _: &ActiveEventLoop) {
+        self.studio.close();
         self.shown = None;
     }
 }

@@ -66,7 +66,7 @@ impl Document {
     }
 
     pub fn can_undo(&self) -> bool {
-        !self.past.is_empty()
+        !self.past.is_empty() || self.scene != self.committed
     }
 
     pub fn can_redo(&self) -> bool {

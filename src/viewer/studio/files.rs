@@ -71,6 +71,9 @@ impl Studio {
         (self.document, self.refusal, self.file_fault, self.picture) = (document, None, None, None);
         self.selection = Selection { slot: Some(Slot::Map(0)), post: false };
         self.pointer.set_tool(Tool::Edit);
+        // A collage is begun from a blank scene, and belongs under no other.
+        self.reference.take_if(|_| !self.document.scene.maps.is_empty());
+        self.has_new_document = true;
         self.jobs.forget_scene();
         self.show_own_view();
         self.settle();

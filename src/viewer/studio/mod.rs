@@ -71,6 +71,8 @@ pub struct Studio {
     pub announcements: Vec<Result<String>>,
     pub to_copy: Option<String>,
     pub snapshot: Option<(Scene, PathBuf)>,
+    /// It needs a picture even if it is just like the last one.
+    pub has_new_document: bool,
     pub wants_new_device: bool,
     pub is_over: bool,
     recovery: Recovery,
@@ -106,6 +108,7 @@ impl Studio {
             announcements: Vec::new(),
             to_copy: None,
             snapshot: None,
+            has_new_document: false,
             wants_new_device: false,
             is_over: false,
             recovery,
@@ -129,6 +132,10 @@ impl Studio {
     pub fn tell(&mut self, outcome: Result<String>) {
         let (is_fault, text) = (outcome.is_err(), outcome.unwrap_or_else(|error| error.to_string()));
         if !text.is_empty() {
+            // Messages are worded for the terminal, where they follow a prefix. A file's name keeps its case.
+            let is_word =
+                text.split(' ').next().is_some_and(|word| word.bytes().all(|letter| letter.is_ascii_lowercase()));
+            let text = if is_word { text[..1].to_uppercase() + &text[1..] } else { text };
             self.notice = Some(Notice { text, is_fault, since: Instant::now() });
         }
     }

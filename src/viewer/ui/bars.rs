@@ -18,7 +18,7 @@ const SHOWINGS: [(&str, Showing); 4] = [
 const MOTIONS: [(&str, Kind); 3] =
     [("Turn the maps", Kind::Turn), ("Orbit", Kind::Orbit), ("Zoom without end", Kind::Zoom)];
 /// In points. With less, the buttons that have a key and a menu entry too are left out.
-const ROOM_FOR_ALL: f32 = 1040.0;
+const ROOM_FOR_ALL: f32 = 920.0;
 
 pub fn button(ui: &mut Ui, studio: &mut Studio, button: Button, command: Command) {
     let (key, about) = keys::about(command);
@@ -47,7 +47,18 @@ pub fn tools(ui: &mut Ui, studio: &mut Studio) {
     use Command::*;
     let is_roomy = ui.available_width() > ROOM_FOR_ALL;
     ui.horizontal_centered(|ui| {
-        menu(ui, studio, "File", &[&[New, Open], &[Save, SaveAs], &[Export, Snapshot, CopyView], &[Quit]]);
+        menu(
+            ui,
+            studio,
+            "File",
+            &[
+                &[New, Open],
+                &[Save, SaveAs],
+                &[Export, Snapshot, CopyView],
+                &[Play, ToggleSquares, TogglePanels, ListKeys],
+                &[Quit],
+            ],
+        );
         for (name, command, can) in
             [("Undo", Undo, studio.document.can_undo()), ("Redo", Redo, studio.document.can_redo())]
         {
@@ -109,7 +120,9 @@ pub fn status(ui: &mut Ui, studio: &mut Studio) {
                 "affinity" => "Falconer's dimension. The attractor's is no larger.",
                 _ => "An estimate, from counting the boxes that sampled points fall in.",
             };
-            figure(ui, &format!("{kind} dimension"), format!("{value:.3}"), theme::TEXT, about);
+            let room = glance.bounds.as_ref().map_or(f64::INFINITY, |bounds| bounds.low.len() as f64);
+            let overlap = if value > room + 1e-6 { ", so copies overlap" } else { "" };
+            figure(ui, &format!("{kind} dimension"), format!("{value:.3}{overlap}"), theme::TEXT, about);
         }
         if let Some((map, factor)) = glance.contraction {
             let about = format!("The most that any map stretches a distance. That is map {}.", map + 1);

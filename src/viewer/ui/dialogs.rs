@@ -22,6 +22,8 @@ pub struct Dialogs {
     folder: Option<PathBuf>,
     /// The size and quality, while the export's dialog is open.
     export: Option<([u32; 2], f64)>,
+    /// Those of the last export, which the next starts from.
+    exported: Option<([u32; 2], f64)>,
 }
 
 fn pressed(ui: &Ui, key: Key) -> bool {
@@ -88,9 +90,8 @@ impl Dialogs {
             "It shows the canvas's view from top to bottom, and is rendered while you work on.",
         );
         let canvas = studio.navigation.frame.size;
-        let (size, quality) = self
-            .export
-            .get_or_insert((canvas, studio.document.scene.image.quality.unwrap_or(0.0).max(LEAST_EXPORT_QUALITY)));
+        let first = (canvas, studio.document.scene.image.quality.unwrap_or(0.0).max(LEAST_EXPORT_QUALITY));
+        let (size, quality) = self.export.get_or_insert(self.exported.unwrap_or(first));
         let is_confirmed = pressed(ui, Key::Enter);
         row(ui, "Size", "In pixels", |ui| {
             ui.add(DragValue::new(&mut size[0]).range(1..=limits::IMAGE_SIDE).speed(4));
@@ -109,6 +110,7 @@ impl Dialogs {
         hint(ui, &format!("{} samples in all", short(*quality * f64::from(size[0]) * f64::from(size[1]))));
         ui.horizontal(|ui| {
             if widgets::main_button(ui, "Choose a file").clicked() || is_confirmed {
+                self.exported = Some((*size, *quality));
                 studio.dialog = Some(Dialog::Choose(Purpose::Export { size: *size, quality: *quality }));
                 return None;
             }

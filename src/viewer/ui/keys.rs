@@ -67,7 +67,7 @@ const GROUPS: [(&str, &[Binding]); 3] = [
             (PLAIN, Key::PageUp, Step(-1), ""),
             (PLAIN, Key::N, Step(1), ""),
             (PLAIN, Key::P, Step(-1), ""),
-            (PLAIN, Key::Questionmark, ListKeys, "These keys"),
+            (PLAIN, Key::Questionmark, ListKeys, "List the keys"),
             (PLAIN, Key::F1, ListKeys, ""),
             (PLAIN, Key::Q, Quit, "Quit"),
             (CONTROL, Key::Q, Quit, ""),

@@ -94,12 +94,15 @@ fn list(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection) {
                         (ui.painter().clone(), theme::of_slot(scene, slot), FontId::proportional(13.0));
                     painter.rect_filled(place, 3.0, fill);
                     painter.circle_filled(place.left_center() + vec2(13.0, 0.0), 5.0, color);
+                    let edge = slot.of(scene).and_then(|map| {
+                        Some(format!("{} in {}", scene.parts.get(map.from)?, scene.parts.get(map.into)?))
+                    });
                     let Some(map) = slot.of_mut(scene) else { continue };
                     let (number, share) = match slot {
                         Slot::Map(index) => ((index + 1).to_string(), format!("{:.1}%", 100.0 * chances[index])),
                         Slot::Final => ("final".into(), String::new()),
                     };
-                    let text = format!("{number}   {}", summary(map));
+                    let text = format!("{number}   {}", edge.unwrap_or_else(|| summary(map)));
                     let clipped = painter.with_clip_rect(place.with_max_x(place.right() - 96.0));
                     clipped.text(
                         place.left_center() + vec2(26.0, 0.0),
@@ -184,7 +187,10 @@ fn weight(ui: &mut Ui, scene: &mut Scene, index: usize) {
     let brief = |chance: f64| Number::parse(&widgets::brief(chance)).unwrap_or(chance.into());
     row(ui, "Weight", "How often it is chosen, beside the other maps", |ui| {
         let mut own = scene.maps[index].weight.clone().unwrap_or_else(|| brief(chances[index]));
-        if widgets::number(ui, &mut own, 0.002 * total.max(1.0)) {
+        let is_changed = widgets::number(ui, &mut own, 0.002 * total.max(1.0));
+        if is_changed && own.value() < 0.0 && ui.ctx().dragged_id().is_none() {
+            widgets::complain(ui, "a weight cannot be below 0".into());
+        } else if is_changed {
             // Once one weight is chosen, the others stay as they were shown.
             if scene.maps[index].weight.is_none() {
                 scene.maps.iter_mut().zip(&chances).for_each(|(map, &chance)| map.weight = Some(brief(chance)));

@@ -90,6 +90,8 @@ impl Interface {
             studio.show_own_view();
         }
         let before = studio.document.scene.maps.clone();
+        let use_of_canvas = |studio: &Studio| (studio.pointer.tool(), studio.showing, studio.jobs.is_playing());
+        let used_before = use_of_canvas(studio);
         input::take(&context, studio, self.canvas);
         if self.collage.notice_reference(&context, studio) {
             self.tab = Tab::Collage;
@@ -104,6 +106,10 @@ impl Interface {
                 .resizable(false)
                 .exact_size(SIDE_WIDTH)
                 .show(ui, |ui| self.side(ui, studio));
+        }
+        // The grid of candidates hides the canvas, so a command for the canvas brings it back.
+        if self.tab == Tab::Breed && use_of_canvas(studio) != used_before {
+            self.tab = Tab::Maps;
         }
         studio.shows_canvas = !has_panels || self.tab != Tab::Breed;
         egui::CentralPanel::no_frame().show(ui, |ui| {

@@ -1,7 +1,9 @@
 //! A map's variations with their parameters, and the search for another.
 
-use egui::{Button, Key, ScrollArea, TextEdit, Ui};
+use egui::text::{LayoutJob, TextWrapping};
+use egui::{FontId, Key, Response, ScrollArea, Sense, TextEdit, TextFormat, Ui, vec2};
 
+use super::theme;
 use super::widgets::{self, row};
 use crate::limits;
 use crate::scene::{Map, Term};
@@ -21,6 +23,24 @@ fn found(search: &str) -> Vec<(&'static Variation, Stage)> {
     all.sort_by_key(|(rank, _)| *rank);
     let moved = variation::find(&search).filter(|(own, stage)| own.stage != *stage);
     moved.into_iter().chain(all.into_iter().map(|(_, own)| (own, own.stage))).collect()
+}
+
+/// A name, and as much of its description as fits. A button would widen the panel instead.
+fn entry(ui: &mut Ui, name: &str, about: &str, width: f32) -> Response {
+    let (rect, response) = ui.allocate_exact_size(vec2(width, 22.0), Sense::click());
+    if response.hovered() {
+        ui.painter().rect_filled(rect, 4.0, theme::RAISED);
+    }
+    let format = |size: f32, color| TextFormat {
+        valign: egui::Align::Center,
+        ..TextFormat::simple(FontId::proportional(size), color)
+    };
+    let mut text = LayoutJob { wrap: TextWrapping::truncate_at_width(width - 20.0), ..Default::default() };
+    text.append(name, 0.0, format(13.5, theme::TEXT));
+    text.append(about, 8.0, format(11.0, theme::FAINT));
+    let text = ui.painter().layout_job(text);
+    ui.painter().galley(rect.left_center() + vec2(6.0, -text.size().y / 2.0), text, theme::TEXT);
+    response.on_hover_text(about)
 }
 
 pub fn show(ui: &mut Ui, map: &mut Map, search: &mut String) {
@@ -57,15 +77,9 @@ pub fn show(ui: &mut Ui, map: &mut Map, search: &mut String) {
             ScrollArea::vertical().id_salt("found").max_height(150.0).min_scrolled_height(150.0).show(ui, |ui| {
                 ui.spacing_mut().item_spacing.y = 0.0;
                 for &(own, stage) in &found {
-                    let entry = Button::selectable(false, own.name_at(stage))
-                        .right_text(egui::RichText::new(own.about).small().weak())
-                        .truncate();
-                    chosen = ui
-                        .add(entry.min_size(egui::vec2(ui.available_width(), 0.0)))
-                        .on_hover_text(own.about)
-                        .clicked()
-                        .then_some((own, stage))
-                        .or(chosen);
+                    if entry(ui, &own.name_at(stage), own.about, field.rect.width()).clicked() {
+                        chosen = Some((own, stage));
+                    }
                 }
                 if found.is_empty() {
                     widgets::hint(ui, "No variation has that in its name or description.");

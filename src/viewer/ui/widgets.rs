@@ -22,6 +22,10 @@ fn complaint() -> Id {
     Id::unique("complaint")
 }
 
+pub fn complain(ui: &Ui, cause: String) {
+    ui.data_mut(|data| data.insert_temp(complaint(), cause));
+}
+
 /// Why the last number that was typed could not be read.
 pub fn take_complaint(context: &egui::Context) -> Option<String> {
     context.data_mut(|data| data.remove_temp(complaint()))
@@ -92,9 +96,15 @@ pub fn number(ui: &mut Ui, number: &mut Number, speed: f64) -> bool {
         });
     match typed.into_inner() {
         Some(Ok(written)) => *number = written,
-        Some(Err(error)) => ui.data_mut(|data| _ = data.insert_temp(complaint(), error.to_string())),
+        Some(Err(error)) => complain(ui, error.to_string()),
         None if value != before.value() => *number = value.into(),
         None => {}
+    }
+    // egui chooses as much of the text as the short form had, which would leave a tail after what is typed.
+    if response.inner.clicked() || response.inner.gained_focus() {
+        let (id, mut state) = (response.inner.id, egui::text_edit::TextEditState::default());
+        state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all_str(&number.to_string())));
+        state.store(ui.ctx(), id);
     }
     response.inner.on_hover_text("Drag, or click and type a number or an expression such as sqrt(3)/6");
     *number != before
@@ -105,6 +115,10 @@ pub fn float(ui: &mut Ui, value: &mut f64, speed: f64, range: RangeInclusive<f64
     let changed = number(ui, &mut own, speed);
     if changed {
         *value = own.value().clamp(*range.start(), *range.end());
+        // Dragging simply stops at the end of the range.
+        if *value != own.value() && ui.ctx().dragged_id().is_none() {
+            complain(ui, format!("{own} is out of range, so it has become {}", brief(*value)));
+        }
     }
     changed
 }

@@ -19,6 +19,7 @@ const SETTLING: Duration = Duration::from_millis(160);
 /// Drafts get coarser if they take longer than the first, and finer again if they take less than the second.
 const DRAFT_TIMES: [Duration; 2] = [Duration::from_millis(33), Duration::from_millis(14)];
 const COARSEST: u32 = 3;
+const LONGEST_FAREWELL: Duration = Duration::from_secs(3);
 /// Walking between two pictures takes the shorter time at first. It grows to the longer, as developing then costs less
 /// of the whole and the picture changes little.
 const PICTURE_TIMES: [Duration; 2] = [Duration::from_millis(50), Duration::from_millis(500)];
@@ -51,7 +52,7 @@ struct Desk {
 pub struct Easel {
     shared: Arc<(Mutex<Desk>, Condvar)>,
     last: Option<Request>,
-    thread: Option<JoinHandle<()>>,
+    thread: JoinHandle<()>,
 }
 
 impl Easel {
@@ -66,7 +67,7 @@ impl Easel {
             changed_at: Instant::now(),
             picture_time: PICTURE_TIMES[0],
         };
-        Ok(Self { shared, last: None, thread: Some(std::thread::spawn(move || painter.run())) })
+        Ok(Self { shared, last: None, thread: std::thread::spawn(move || painter.run()) })
     }
 
     fn tell(&self, change: impl FnOnce(&mut Desk)) {
@@ -86,6 +87,11 @@ impl Easel {
         self.last = request.or(self.last.take());
     }
 
+    /// The next request is answered with a picture, whatever the last was.
+    pub fn forget(&mut self) {
+        self.last = None;
+    }
+
     pub fn save(&self, shown: Scene, path: PathBuf) {
         self.tell(|desk| desk.snapshot = Some((shown, path)));
     }
@@ -98,7 +104,11 @@ impl Easel {
 impl Drop for Easel {
     fn drop(&mut self) {
         self.tell(|desk| desk.is_over = true);
-        self.thread.take().into_iter().for_each(|thread| _ = thread.join());
+        // It should be off the GPU before the device goes, but planning a deep view must not keep the window open.
+        let started = Instant::now();
+        while !self.thread.is_finished() && started.elapsed() < LONGEST_FAREWELL {
+            std::thread::sleep(Duration::from_millis(2));
+        }
     }
 }
 

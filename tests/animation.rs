@@ -32,7 +32,7 @@ fn the_frame_after_the_last_is_the_first() {
         let [first, middle, last, next] = [1, 1100, 3000, 3001].map(|number| frame(&folder, &call, number));
         assert!(first.values == next.values || likeness(&first, &next) > least, "{call}");
         // It gets there by degrees, and has been somewhere else on the way.
-        assert!(likeness(&last, &next) > 33.0 && likeness(&first, &middle) < 28.0, "{call}");
+        assert!(likeness(&last, &next) > 33.0 && first.psnr(&middle) < 28.0, "{call}");
     }
 }
 

@@ -279,7 +279,7 @@ fn bad_calls_and_bad_pictures_are_refused_before_any_search() {
         ("target.png --maps 2 -o nowhere/fit.toml", 1, "does not exist"),
         ("target.png --maps 2 -o fit.toml --compare nowhere/both.png", 1, "does not exist"),
         ("target.png -o fit.png", 2, ".toml"),
-        ("target.png -o fit.toml --compare target.png", 2, "another file"),
+        ("target.png -o fit.toml --compare target.png", 2, "is the input too"),
         ("target.png -o fit.toml --maps 0", 2, "--maps"),
         ("target.png -o fit.toml --maps 129", 2, "at most 128"),
         ("target.png -o fit.toml --threads 0", 2, "threads"),

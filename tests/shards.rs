@@ -125,6 +125,14 @@ fn entries_frames_and_batches_are_shared_out() {
         }
     }
     folder.run(&format!("merge {} --export many.gif", all.join(" ")));
+    let table = String::from_utf8(folder.read("many/parameters-2-of-2.csv")).unwrap();
+    let resaved: String = table
+        .replacen("picture", "Picture", 1)
+        .lines()
+        .map(|line| format!("x; {};\r\n", line.replace(',', "; ")))
+        .collect();
+    let utf16: Vec<u8> = format!("\u{feff}{resaved};;;\r\n").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    std::fs::write(folder.path("many/parameters-2-of-2.csv"), utf16).unwrap();
     folder.run("merge many/parameters-2-of-2.csv many/parameters-1-of-2.csv --export many/parameters.csv");
     assert!(folder.read("one.gif") == folder.read("many.gif"));
     for file in ["parameters.csv", "sheet.png", "0004.png", "0007.toml"] {

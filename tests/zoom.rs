@@ -145,11 +145,15 @@ fn favoured_words_give_the_plain_games_picture_with_less_noise() {
 }
 
 #[test]
-fn a_system_that_contracts_only_on_average_is_planned_at_any_zoom() {
+fn a_system_that_contracts_only_on_average_is_planned_or_played_plainly() {
     let wild = include_str!("../presets/fern.toml").replace("[[0.85,", "[[1.3,");
     let folder = Folder::with("plain.toml", format!("{wild}\n[final]\nvariations = {{ linear = 1, swirl = 0 }}"));
     folder.write("wild.toml", wild);
     let hits = |call: &str| folder.hits(&format!("{call} --size 16x16 --samples 1e7 --backend cpu"));
     assert!(hits("wild.toml --center 0,5 --span 12").distance(&hits("plain.toml --center 0,5 --span 12")) < 0.01);
-    assert!(hits("wild.toml --center address:(3) --span 1e-6").sum() > 0.0);
+    for (stretch, span) in [("1.02", "1e-20"), ("1.05", "1e-3")] {
+        folder.write("tame.toml", include_str!("../presets/fern.toml").replace("[[0.85,", &format!("[[{stretch},")));
+        assert!(hits(&format!("tame.toml --center address:(3) --span {span}")).sum() > 1e3, "{stretch}");
+    }
+    folder.refuses("wild.toml --center address:(3) --export out.png", 1, "long tails");
 }

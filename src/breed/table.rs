@@ -8,6 +8,7 @@ use super::Child;
 use super::dice::rounded;
 use crate::error::{Error, Result};
 use crate::export::{PendingFile, SHEET_PICTURES, write_sheet};
+use crate::format::decode_text;
 use crate::scene::Center;
 use crate::shard::require_each_once;
 
@@ -90,20 +91,42 @@ impl Table {
     }
 }
 
+/// A spreadsheet may have changed the separator, the spacing, or the order of the columns.
+fn read_rows(text: &str) -> Result<Vec<Row>> {
+    let header = text.lines().next().unwrap_or_default();
+    let separator = [b'\t', b';'].into_iter().find(|own| header.as_bytes().contains(own)).unwrap_or(b',');
+    let mut reader =
+        csv::ReaderBuilder::new().delimiter(separator).trim(csv::Trim::All).flexible(true).from_reader(text.as_bytes());
+    let damaged = |cause: csv::Error| Error::input(format!("the table is damaged: {cause}"));
+    let names = reader.headers().map_err(damaged)?;
+    let column = |name: &str| {
+        let missing =
+            || Error::input(format!("this is not a table of parameters from a batch: its first line has no `{name}`"));
+        names.iter().position(|own| own.eq_ignore_ascii_case(name)).ok_or_else(missing)
+    };
+    let columns: Vec<usize> = COLUMNS.trim_end().split(',').map(column).collect::<Result<_>>()?;
+    let mut rows = Vec::new();
+    for record in reader.records() {
+        let record = record.map_err(damaged)?;
+        let mut ordered: csv::StringRecord = columns.iter().map_while(|&column| record.get(column)).collect();
+        ordered.set_position(record.position().cloned());
+        if record.iter().any(|cell| !cell.is_empty()) {
+            rows.push(ordered.deserialize(None).map_err(damaged)?);
+        }
+    }
+    Ok(rows)
+}
+
 /// Joins the tables at `paths` into `output`, and puts the batch's contact sheet beside that. Returns the number of
 /// pictures.
 pub fn merge_tables(paths: &[PathBuf], output: &Path) -> Result<u64> {
     let mut rows: Vec<(Row, &PathBuf)> = Vec::new();
     for path in paths {
         let refuse = |cause: String| Error::input(cause).in_file(path.display());
-        let mut reader = csv::Reader::from_path(path).map_err(|cause| Error::io("read", path, cause))?;
-        if !reader.headers().is_ok_and(|names| names.iter().eq(COLUMNS.trim_end().split(','))) {
-            return Err(refuse("this is not a table of parameters from a batch".into()));
-        }
-        for record in reader.records() {
-            let row: Row = record
-                .and_then(|record| record.deserialize(None))
-                .map_err(|cause| refuse(format!("the table is damaged: {cause}")))?;
+        let bytes = std::fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
+        for row in
+            decode_text(&bytes).and_then(|text| read_rows(&text)).map_err(|error| error.in_file(path.display()))?
+        {
             if let Some((_, first)) =
                 rows.first().filter(|(first, _)| (&first.batch, first.pictures) != (&row.batch, row.pictures))
             {

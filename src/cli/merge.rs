@@ -53,9 +53,12 @@ impl Merge {
             let (kind, (frames, label)) =
                 (MovieKind::of(&self.export).ok_or_else(unknown)?, order_frames(&self.files)?);
             animate::write_film(kind, &self.export, &frames, self.fps.unwrap_or(label.fps), &options.stop)?;
-            console::print(format_args!("{name}: {} frames", frames.len()))
+            console::print(format_args!("{name}: {}", console::counted(frames.len() as u64, "frame")))
         } else if self.export.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv")) {
-            console::print(format_args!("{name}: {} pictures", merge_tables(&self.files, &self.export)?))
+            console::print(format_args!(
+                "{name}: {}",
+                console::counted(merge_tables(&self.files, &self.export)?, "picture")
+            ))
         } else {
             self.merge_still(&options)
         }

@@ -21,6 +21,7 @@ use std::path::Path;
 pub use palette::open_palette;
 pub use picture::open_picture;
 pub use presets::{PRESETS, is_preset};
+pub use text::decode as decode_text;
 pub use write::TextFormat;
 
 use crate::error::{Error, Result, excerpt, suggestion};

@@ -27,6 +27,11 @@ pub fn advice(stage: &Stage, tally: Tally, tiled: bool) -> Vec<String> {
         warnings.push("the picture is empty, because every map has an opacity of 0".into());
     } else if tally.hits == 0 && lost_share == 1.0 {
         warnings.push("the picture is empty, because no walker survived".into());
+    } else if tally.hits == 0 && stage.cover.thinned {
+        warnings.push(
+            "the picture is empty: no piece that was followed reaches the view. Try another --seed, or a wider span"
+                .into(),
+        );
     } else if tally.hits == 0 {
         let help =
             if stage.system.solid.is_some() { ", or aim at the attractor with --center address:..." } else { "" };

@@ -19,8 +19,6 @@ const FRACTION_BITS: usize = 80;
 const SMALL_ENOUGH: f64 = 4.0;
 /// An attractor no larger than this many times the region needs no descent.
 const SHALLOW: f64 = 100.0;
-/// A hull this many times the size of the bulk says little about where the points are.
-const LONG_TAILS: f64 = 30.0;
 /// A map that scales by more than this does not count as shrinking.
 const BARELY_CONTRACTING: f64 = 0.999;
 /// Minus the logarithm of the probability of such maps that a word may gather before it has halved in size.
@@ -29,6 +27,8 @@ const MOST_PIECES: usize = 16_384;
 const FEWEST_PIECES: usize = 48;
 /// Products of machine words that a descent may spend: a few seconds' worth.
 const WORK: f64 = 4e9;
+const WORK_A_HALVING: f64 = WORK / 32.0;
+const FEWEST_AFTER_HALVING: usize = 512;
 /// What a product of big numbers costs before its first word.
 const OVERHEAD: f64 = 150.0;
 /// A cover serves views down to this many times smaller than its own, where `f64` still has bits to spare.
@@ -42,8 +42,6 @@ pub struct Cover {
     pieces: Vec<Piece>,
     /// Whether some pieces stand in, with raised weights, for others that were dropped at random.
     pub thinned: bool,
-    /// Whether its pieces are the empty words, and should not be split.
-    pub(super) is_plain: bool,
     /// For a nonlinear system, the words that suit this very frame.
     pub words: Option<Arc<Words>>,
 }
@@ -63,8 +61,7 @@ impl Cover {
         let bits = frame.bits(system);
         let exact = view_rows(system, frame, bits);
         let mut rows = system.projection.rows.clone();
-        let mut cover =
-            Self { frame: frame.clone(), reach, pieces: Vec::new(), thinned: false, is_plain: false, words: None };
+        let mut cover = Self { frame: frame.clone(), reach, pieces: Vec::new(), thinned: false, words: None };
         let Some(solid) = &system.solid else {
             for (row, entries) in exact.iter().enumerate() {
                 rows.row_mut(row).iter_mut().zip(entries).for_each(|(entry, exact)| *entry = real::to_f64(exact));
@@ -87,13 +84,6 @@ impl Cover {
             [0, 1].map(|row| exact[row].iter().map(|entry| real::to_fixed(entry, fraction)).collect::<Vec<_>>());
         let roots = splitter.roots(&(rows * homogeneous(&solid.lens)));
         let roots: Vec<_> = roots.into_iter().map(|piece| Descent::new(piece, exact.clone(), fraction)).collect();
-        // A system that contracts only on average can have tails that reach a million times as far as its bulk. Nearly
-        // every word's hull then meets any view, so until the view is small beside the bulk, words gain nothing.
-        let tails = solid.hull.half_sizes().into_iter().fold(0.0, f64::max) / solid.unit.matrix[0];
-        let is_shallow = |root: &Descent| root.scale == 0.0 && splitter.size(&root.piece.rows) <= tails * SHALLOW;
-        if tails > LONG_TAILS && roots.iter().all(is_shallow) {
-            return Self { pieces: roots.into_iter().map(Descent::into_piece).collect(), is_plain: true, ..cover };
-        }
         cover.descend(system, &splitter, roots, fraction, Stream::new(seed, u64::MAX));
         cover
     }
@@ -108,9 +98,9 @@ impl Cover {
     ) {
         let bits = self.frame.bits(system);
         let mut maps: Vec<Option<Vec<Vec<IBig>>>> = vec![None; system.scene.maps.len()];
-        let (population, step_cost) = population(splitter, bits);
-        // Only where some map does not contract is there no bound on the depth.
-        let mut work_left = if splitter.solid.linear.contraction() < 1.0 { f64::INFINITY } else { WORK };
+        let (mut population, step_cost) = population(splitter, bits);
+        // Where some map does not contract, the depth has no bound. The population then halves as the work grows.
+        let (is_endless, mut work, mut halvings) = (splitter.solid.linear.contraction() >= 1.0, 0.0, 0.0);
         let rank = |node: Descent| Ranked(splitter.size(&node.piece.rows).log2() + node.scale, node);
         let mut open: BinaryHeap<_> = roots.into_iter().map(rank).collect();
         let shrinks: Vec<bool> =
@@ -126,8 +116,11 @@ impl Cover {
             }
             let is_near = |(_, child): &(usize, Piece)| splitter.overlap(&child.rows, &window) != Overlap::Outside;
             let mut children: Vec<(usize, Piece)> = splitter.children(&node.piece).filter(is_near).collect();
-            work_left -= step_cost;
-            if work_left < 0.0 && children.len() > 1 {
+            work += if is_endless { step_cost } else { 0.0 };
+            if work > (halvings + 1.0) * WORK_A_HALVING {
+                (population, halvings) = ((population / 2).max(population.min(FEWEST_AFTER_HALVING)), halvings + 1.0);
+            }
+            if work > WORK && children.len() > 1 {
                 (children, self.thinned) = (one_of(children, &mut stream).into_iter().collect(), true);
             }
             for (map, mut child) in children {
@@ -160,8 +153,7 @@ impl Cover {
 
     /// Whether it holds the region that reaches `reach` heights each way from the middle of `frame`.
     pub fn serves(&self, frame: &Frame, reach: f64) -> bool {
-        let ((ratio, shift), deepest) =
-            (self.frame.relation(frame), if self.thinned || self.is_plain { 4.0 } else { DEEPEST_REUSE });
+        let ((ratio, shift), deepest) = (self.frame.relation(frame), if self.thinned { 4.0 } else { DEEPEST_REUSE });
         self.words.is_none()
             && frame.turn == self.frame.turn
             && ratio <= deepest

@@ -128,7 +128,9 @@ fn bits_for(system: &System, span: &Real) -> usize {
 
 /// Where the point with this address is seen. A finite address goes on as its last map for ever.
 fn locate(system: &System, address: &Address, bits: usize) -> Result<[Real; 2]> {
-    let nonlinear = || Error::input("an address needs an affine system that contracts; give the centre as X,Y");
+    let nonlinear = || {
+        Error::input("an address needs an affine system that contracts and has no long tails; give the centre as X,Y")
+    };
     system.solid.as_ref().ok_or_else(nonlinear)?;
     let mut point: Vec<Vec<Real>> =
         crate::analysis::precise_point(&system.scene, address, bits)?.into_iter().map(|x| vec![x]).collect();

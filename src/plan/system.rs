@@ -16,6 +16,10 @@ const CLOUD_POINTS: usize = 20_000;
 /// drawn as flam3 draws it, with them.
 const LEAST_LEFT: f64 = 0.1;
 
+/// A system that contracts only on average can stray this many times as far as the middle half of its points reaches.
+/// Nearly every piece then meets every view, so pieces gain nothing.
+const LONG_TAILS: f64 = 1000.0;
+
 pub struct System {
     pub scene: Scene,
     /// For an affine system it runs in [`Solid::unit`]'s coordinates.
@@ -58,17 +62,14 @@ impl System {
             Some((Err(error), _)) if !scene.is_flame() => return Err(error),
             _ => None,
         };
-        let (game, warm_up, solid) = match (settled, lens) {
-            (Some((warm_up, linear)), Some(lens)) => {
-                let solid = Solid::new(scene, linear, lens, warm_up)?;
-                (Game::new(&solid.unit_scene(scene), chain), warm_up, Some(solid))
-            }
-            (settled, _) => {
-                let game = Game::new(scene, chain);
-                let warm_up = settled.map_or_else(|| game.settling_steps(), |(steps, _)| steps);
-                (game, warm_up, None)
-            }
+        let settling = settled.as_ref().map(|(steps, _)| *steps);
+        let solid = settled.zip(lens).map(|((steps, linear), lens)| Solid::new(scene, linear, lens, steps));
+        let solid = solid.transpose()?.flatten();
+        let game = match &solid {
+            Some(solid) => Game::new(&solid.unit_scene(scene), chain),
+            None => Game::new(scene, chain),
         };
+        let warm_up = settling.unwrap_or_else(|| game.settling_steps());
         let warm_up = warm_up.max(tint_warm_up(scene));
         let rewarm = match (solid.is_none() && !scene.plot_restarts).then(|| game.rewarm_steps(warm_up)) {
             Some((steps, left)) if left >= LEAST_LEFT || scene.tone.exposure != Exposure::Flame => steps,
@@ -120,7 +121,9 @@ fn tint_warm_up(scene: &Scene) -> u32 {
 }
 
 impl Solid {
-    fn new(scene: &Scene, linear: LinearSystem, lens: AffineMap, warm_up: u32) -> Result<Self> {
+    /// `None` for a system with long tails.
+    fn new(scene: &Scene, linear: LinearSystem, lens: AffineMap, warm_up: u32) -> Result<Option<Self>> {
+        let reach = |bounds: &Bounds| bounds.half_sizes().into_iter().fold(0.0, f64::max);
         let (hull, bulk) = match linear.balls() {
             Some(balls) => {
                 let hull = linear.bounds(&balls, &linear.chain.states_in_use());
@@ -131,18 +134,25 @@ impl Solid {
                 let maps = scene.maps.iter().map(|map| Map { opacity: 1.0, ..map.clone() }).collect();
                 let bare = Scene { maps, final_map: None, shown_part: None, ..scene.clone() };
                 let cloud = Cloud::new(&bare, &Game::new(&bare, Chain::new(&bare)), warm_up, 5 * CLOUD_POINTS);
+                if cloud
+                    .bounds()
+                    .zip(cloud.quantiles(0.25))
+                    .is_some_and(|(all, middle)| reach(&middle) > 0.0 && reach(&all) > LONG_TAILS * reach(&middle))
+                {
+                    return Ok(None);
+                }
                 cloud.bounds().map(|bounds| bounds.scaled(2.0)).zip(cloud.bulk())
             }
         }
         .filter(|(hull, _)| hull.low.iter().chain(&hull.high).all(|side| side.abs() < 1e290))
         .ok_or_else(|| Error::input("the attractor lies past 1e290, too far out to draw; shrink the offsets"))?;
-        let radius = bulk.half_sizes().into_iter().fold(0.0, f64::max);
+        let radius = reach(&bulk);
         let mut unit = AffineMap::identity(linear.dimension);
         unit.offset = DVector::from_vec(bulk.center());
         // A single point has no size but rounding. Walkers then stand still at the origin.
         unit.matrix *= if radius > 1e-14 * unit.offset.amax() { radius } else { 0.0 };
         let lens_tint = scene.final_map.as_ref().map_or(TintStep::NONE, |map| TintStep::of_final_map(scene, map));
-        Ok(Self { linear, lens, lens_tint, hull, unit })
+        Ok(Some(Self { linear, lens, lens_tint, hull, unit }))
     }
 
     /// Map `index` in the walkers' coordinates.

@@ -90,7 +90,7 @@ impl Plan {
         let (cells_per_height, middle) = grid.placement(frame.size);
         let planar =
             chain.states() == 1 && channels.parts == 0 && channels.coordinates == 2 && !system.projection.spatial;
-        if let Some(solid) = system.solid.as_ref().filter(|_| !cover.is_plain) {
+        if let Some(solid) = &system.solid {
             let half = grid.size().map(|cells| 0.5 * cells as f64);
             let center = [0, 1].map(|axis| (half[axis] - middle[axis]) / cells_per_height);
             let goal = Goal {

@@ -20,11 +20,6 @@ pub fn fern(bench: &Bench) {
 }
 
 pub fn zoom(bench: &Bench) {
-    let rate = |view: &str, backend: &str| {
-        let report = bench.fernlight(&format!("bench {view} --json --time 2s")).1;
-        let report: serde_json::Value = serde_json::from_str(&report).expect("JSON");
-        report[backend]["iterations_per_second"].as_f64().expect("a rate")
-    };
     for (scene, address, span) in
         [("fern", "2324(234)", "1e-30"), ("dragon", "121(2112)", "1e-1000"), ("tetrahedron", "12(341)", "1e-1000")]
     {
@@ -33,7 +28,7 @@ pub fn zoom(bench: &Bench) {
         let summary =
             bench.fernlight(&format!("{view} --size {FULL_HD} --samples 1e7 --backend cpu --export out.png")).1;
         let in_view = summary.split(", ").find(|part| part.ends_with("in view")).expect("a share");
-        let [cpu, gpu] = ["cpu", "gpu"].map(|backend| rate(&view, backend) / rate(scene, backend));
+        let [cpu, gpu] = ["cpu", "gpu"].map(|backend| bench.rate(&view, backend) / bench.rate(scene, backend));
         println!(
             "{scene} at {span}: planned within {planning:.3} s, {in_view}, rate {cpu:.2} of unzoomed on the CPU, {gpu:.2} on the GPU"
         );

@@ -42,6 +42,17 @@ pub fn iterations(bench: &Bench) {
     }
 }
 
+/// A view far from a flame leaves its walkers nothing to plot.
+pub fn plotting(bench: &Bench) {
+    for backend in ["cpu", "gpu"] {
+        let share = |flame: &&str| {
+            bench.rate(flame, backend) / bench.rate(&format!("{flame} --center 1e5,1e5 --span 1"), backend)
+        };
+        let mean = geometric_mean(["embers", "nautilus"].iter().map(share));
+        println!("{backend}: flames run at {mean:.2} of their rate with nothing to plot");
+    }
+}
+
 /// Everything but iterating, with density estimation at its usual radius.
 pub fn developing(bench: &Bench) {
     const QUALITY: f64 = 10.0;

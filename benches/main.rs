@@ -21,6 +21,7 @@ fn main() {
         ("zoom", affine::zoom),
         ("size", affine::size),
         ("flames", flames::iterations),
+        ("plotting", flames::plotting),
         ("develop", flames::developing),
         ("files", flames::files),
         ("clean", noise::time_to_clean),

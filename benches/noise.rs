@@ -83,7 +83,7 @@ pub fn flame_zoom(bench: &Bench) {
             text.replacen("[[map]]\n", "[[map]]\ntransitions = [1.000000001]\n", 1),
         )
         .expect("a scene");
-        for (backend, samples) in [("cpu", 4e8), ("gpu", 5e7)] {
+        for (backend, samples) in [("cpu", 2e8), ("gpu", 2e7)] {
             let gain = |zoom: f64| {
                 let view = format!("--center {center} --span {} --samples {samples} --backend {backend}", span / zoom);
                 cost(bench, &format!("plain.toml {view}")) / cost(bench, &format!("{scene} {view}"))

@@ -44,6 +44,13 @@ impl Bench {
         timed(self.command(env!("CARGO_BIN_EXE_fernlight")).args(arguments.split(' ')))
     }
 
+    /// Iterations a second at 1920x1080, as `fernlight bench` measures them.
+    pub fn rate(&self, view: &str, backend: &str) -> f64 {
+        let report = self.fernlight(&format!("bench {view} --json --time 2s --backend {backend}")).1;
+        let report: serde_json::Value = serde_json::from_str(&report).expect("JSON");
+        report[backend]["iterations_per_second"].as_f64().expect("a rate")
+    }
+
     pub fn export(&self, arguments: &str) -> f64 {
         self.fernlight(&format!("{arguments} --export out.png")).0
     }

@@ -12,14 +12,14 @@ const MOVES: u32 = 500;
 
 pub fn dragging(bench: &Bench) {
     let desktop = Desktop::new(&bench.path(""), [1280, 720]);
-    // The fern's crown, which no square or handle reaches.
-    let crown = || desktop.pixels(640..1000, 150..154);
+    // The fern's waist, which no square or handle reaches, and which the fern never leaves in the drag.
+    let waist = || desktop.pixels(640..1000, 330..334);
     for backend in ["auto", "gpu"] {
         let mut command = Command::new(env!("CARGO_BIN_EXE_fernlight"));
         command.args(format!("fern --size 1280x720 --center 0,5 --span 13.04 --backend {backend}").split(' '));
         let started = Instant::now();
         let program = desktop.start(command.env("MESA_SHADER_CACHE_DISABLE", "true").stdout(Stdio::null()));
-        while !crown().iter().any(|[_, green, blue]| *green > blue.saturating_add(60)) {
+        while !waist().iter().any(|[_, green, blue]| *green > blue.saturating_add(60)) {
             assert!(started.elapsed().as_secs() < 60, "no picture came");
             std::thread::sleep(Duration::from_millis(2));
         }
@@ -33,9 +33,9 @@ pub fn dragging(bench: &Bench) {
         };
         let changes = std::thread::scope(|scope| {
             scope.spawn(|| desktop.xdotool(&(0..MOVES + 50).map(step).collect::<String>()));
-            let (started, mut last, mut changes) = (Instant::now(), crown(), 0);
+            let (started, mut last, mut changes) = (Instant::now(), waist(), 0);
             while started.elapsed() < DRAG {
-                let now = crown();
+                let now = waist();
                 changes += u32::from(now != last);
                 last = now;
                 std::thread::sleep(Duration::from_millis(4));

@@ -40,7 +40,7 @@ const SQUARE: u32 = 8u;
 const SURVEY_ROWS: u32 = 128u;
 const GRADE_ENTRIES: u32 = 1024u;
 
-@group(0) @binding(0) var<uniform> band: Band;
+// Binding 0 is `band`, which develop.rs declares.
 @group(0) @binding(1) var<storage, read> table: array<f32>;
 @group(0) @binding(2) var<storage, read> cells: array<vec2<u32>>;
 @group(0) @binding(3) var<storage, read> red_green_carries: array<vec2<u32>>;

@@ -5,6 +5,7 @@
 mod command;
 mod edit;
 mod nursery;
+mod picture;
 mod screen;
 mod studio;
 mod ui;

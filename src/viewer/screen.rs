@@ -5,6 +5,7 @@ use std::sync::Arc;
 use egui_wgpu::{Renderer, RendererOptions, ScreenDescriptor};
 use winit::window::Window;
 
+use super::picture::Projector;
 use crate::error::{Error, Result};
 use crate::job::Options;
 use crate::render::gpu::Gpu;
@@ -14,7 +15,6 @@ pub struct Screen {
     surface: wgpu::Surface<'static>,
     configuration: wgpu::SurfaceConfiguration,
     renderer: Renderer,
-    canvas: Option<egui::TextureId>,
 }
 
 impl Screen {
@@ -38,27 +38,22 @@ impl Screen {
         let configuration = wgpu::SurfaceConfiguration { format, present_mode: wgpu::PresentMode::AutoVsync, ..usual };
         // Dithering would change the picture's bytes.
         let renderer = gpu.guarded(|| {
-            Renderer::new(&gpu.device, format, RendererOptions { dithering: false, ..Default::default() })
+            let mut renderer =
+                Renderer::new(&gpu.device, format, RendererOptions { dithering: false, ..Default::default() });
+            renderer.callback_resources.insert(Projector::new(&gpu.device, format));
+            renderer
         })?;
-        Ok(Self { gpu, surface, configuration, renderer, canvas: None })
+        Ok(Self { gpu, surface, configuration, renderer })
     }
 
     pub fn largest_side(&self) -> u32 {
         self.gpu.device.limits().max_texture_dimension_2d
     }
 
-    /// The name by which egui can draw `texture`, in place of the last one.
-    pub fn adopt(&mut self, texture: &wgpu::Texture) -> Result<egui::TextureId> {
-        let (device, renderer) = (&self.gpu.device, &mut self.renderer);
-        self.canvas.take().iter().for_each(|old| renderer.free_texture(old));
-        let register = || {
-            renderer.register_native_texture(
-                device,
-                &texture.create_view(&Default::default()),
-                wgpu::FilterMode::Nearest,
-            )
-        };
-        self.gpu.guarded(register).map(|id| *self.canvas.insert(id))
+    /// Makes `texture` the canvas's picture.
+    pub fn adopt(&mut self, texture: &wgpu::Texture) -> Result<()> {
+        let projector = self.renderer.callback_resources.get_mut::<Projector>();
+        self.gpu.guarded(|| projector.into_iter().for_each(|projector| projector.load(&self.gpu.device, texture)))
     }
 
     fn configure(&self) -> Result<()> {

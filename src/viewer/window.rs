@@ -130,7 +130,8 @@ impl App<'_> {
             match news {
                 News::Picture(picture) => {
                     self.failures = 0;
-                    self.studio.take_picture(shown.screen.adopt(&picture.texture)?, picture.frame, picture.progress)
+                    shown.screen.adopt(&picture.texture)?;
+                    self.studio.take_picture(picture.frame, picture.progress)
                 }
                 News::Refusal(error) if error.kind() == ErrorKind::Device => return Err(error),
                 News::Refusal(error) => self.studio.refusal = Some(error.to_string()),

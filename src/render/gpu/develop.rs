@@ -61,13 +61,22 @@ pub fn packed_width(width: u32) -> u32 {
     width.next_multiple_of(wgpu::COPY_BYTES_PER_ROW_ALIGNMENT / 4)
 }
 
-pub fn source(estimate: bool, gradient: bool, pack: bool) -> String {
+/// Lavapipe compiles a shader again whenever a uniform that bounds its loops changes, so it gets the band as storage.
+fn band_access(software: bool) -> Access {
+    if software { Access::Read } else { Access::Uniform }
+}
+
+pub fn source(estimate: bool, gradient: bool, pack: bool, software: bool) -> String {
     const TEXT: &str = concat!(
         include_str!("../../../shaders/tone.wgsl"),
         include_str!("../../../shaders/develop.wgsl"),
         include_str!("../../../shaders/estimate.wgsl"),
     );
-    format!("const ESTIMATE = {estimate};\nconst GRADIENT = {gradient};\nconst PACK = {pack};\n{TEXT}")
+    let space = if let Access::Uniform = band_access(software) { "uniform" } else { "storage, read" };
+    format!(
+        "const ESTIMATE = {estimate};\nconst GRADIENT = {gradient};\nconst PACK = {pack};\n\
+         @group(0) @binding(0) var<{space}> band: Band;\n{TEXT}"
+    )
 }
 
 /// The buffers that a band passes through.
@@ -85,7 +94,7 @@ impl Developer {
     pub fn new(gpu: &Arc<Gpu>, cells: &Cells) -> Result<Self> {
         let band_rows = Self::band_rows(cells);
         let band_cells = (band_rows * cells.grid.size()[0]) as u64;
-        let band = gpu.filled(Access::Uniform, &[Band::zeroed()])?;
+        let band = gpu.filled(band_access(gpu.software), &[Band::zeroed()])?;
         let (films, notes) = ([(); 2].map(|()| gpu.storage(16 * band_cells)), gpu.storage(12 * band_cells));
         gpu.guarded(|| Self { gpu: gpu.clone(), band_rows, band, films, notes, spare: gpu.storage(0) })
     }
@@ -108,7 +117,7 @@ impl Developer {
         packed: &wgpu::Buffer,
     ) -> [(wgpu::PipelineLayout, wgpu::BindGroup); 2] {
         [0, 1].map(|source| {
-            let mut buffers = vec![(Access::Uniform, &self.band), (Access::Read, table)];
+            let mut buffers = vec![(band_access(self.gpu.software), &self.band), (Access::Read, table)];
             buffers.extend(cells.buffers.iter().map(|buffer| (Access::Read, buffer)));
             buffers.extend(
                 [&self.films[source], &self.films[1 - source], &self.notes, packed]
@@ -136,7 +145,7 @@ impl Developer {
     pub fn survey(&self, cells: &Cells) -> Result<Survey> {
         let ([width, height], margin) = (cells.grid.size(), cells.grid.margin as usize);
         let [(layout, group), _] = self.bind(cells, &self.gpu.storage(0), &self.spare);
-        let pipeline = self.gpu.pipeline(&source(false, false, false), "survey", &layout)?;
+        let pipeline = self.gpu.pipeline(&source(false, false, false, self.gpu.software), "survey", &layout)?;
         let (mut survey, rows_at_once) = (Survey::default(), 8 * self.band_rows);
         for first in (margin..height - margin).step_by(rows_at_once) {
             let rows = first..(first + rows_at_once).min(height - margin);
@@ -169,7 +178,7 @@ impl Developer {
             Target::Packed(buffer) => (0..height, Some(*buffer)),
         };
         let bound = self.bind(cells, &table, packed.unwrap_or(&self.spare));
-        let source = source(discs.is_some(), !darkroom.gradient.is_empty(), packed.is_some());
+        let source = source(discs.is_some(), !darkroom.gradient.is_empty(), packed.is_some(), self.gpu.software);
         let (reach, taps) = (darkroom.estimator_reach(), darkroom.taps.len() as u32);
         let pixel_rows = (self.band_rows as u32 - 2 * cells.grid.margin) / side;
         for first in wanted.clone().step_by(pixel_rows as usize) {

@@ -25,6 +25,8 @@ use crate::error::{Error, Result};
 use crate::film::{Darkroom, Histogram, Light, Pixel, Survey};
 use crate::plan::Plan;
 
+#[cfg(feature = "viewer")]
+pub const PICTURE_SHADER: &str = include_str!("../../../shaders/picture.wgsl");
 /// Far below every system's watchdog, and long enough that submitting costs little.
 const DISPATCH_TIME: Duration = Duration::from_millis(40);
 

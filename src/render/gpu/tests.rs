@@ -59,6 +59,8 @@ fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
         assert_layout!(module, Dispatch: key first_step end_step plot_from plot_until last_walkers rewarm size walker_count block
             choice first_state piece_choice piece_slots piece_numbers state_after map_numbers lookup words);
     }
+    #[cfg(feature = "viewer")]
+    validated(super::PICTURE_SHADER);
     let zoomed = Scene::preset("julia").unwrap().with_center("1.27658,-0.47967").unwrap().with_span("0.01").unwrap();
     let plan = Stage::new(&zoomed.with_size(9, 9), true).unwrap().plan(Tile::whole([9, 9]));
     assert!(plan.words.is_some());
@@ -66,7 +68,7 @@ fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
         let [first, second, third] = [1, 2, 4].map(|bit| flags & bit != 0);
         // Metal has no 64-bit add, so it is never given that form.
         validated(&compose(&plan, false, first).source);
-        validated(&source(first, second, third));
+        validated(&source(first, second, third, false));
     }
     let wide = naga::front::wgsl::parse_str(&compose(&plan, true, false).source).unwrap();
     let info = naga::valid::Validator::new(naga::valid::ValidationFlags::all(), naga::valid::Capabilities::all())
@@ -80,7 +82,7 @@ fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
     };
     let all = Scene { maps: variation::all().iter().map(every).collect(), ..Scene::preset("embers").unwrap() };
     validated(&compose(&Stage::new(&all, true).unwrap().plan(Tile::whole([9, 9])), false, false).source);
-    let module = validated(&source(true, true, true));
+    let module = validated(&source(true, true, true, true));
     assert_layout!(module, Band: curve width first_row rows margin pixel_size first_tap supersample tap_count discs gradient
         disc_reach count_reach count_scale disc_curve brightness density_of_hit position_of_log early_clip wide_cells first_pixel grades packed_width);
     use crate::film::Curve;

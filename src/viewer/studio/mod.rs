@@ -37,7 +37,6 @@ pub struct Notice {
 }
 
 pub struct ShownPicture {
-    pub texture: egui::TextureId,
     pub frame: Frame,
     pub progress: Progress,
 }
@@ -146,8 +145,8 @@ impl Studio {
         self.tell(outcome);
     }
 
-    pub fn take_picture(&mut self, texture: egui::TextureId, frame: Frame, progress: Progress) {
-        (self.picture, self.refusal) = (Some(ShownPicture { texture, frame, progress }), None);
+    pub fn take_picture(&mut self, frame: Frame, progress: Progress) {
+        (self.picture, self.refusal) = (Some(ShownPicture { frame, progress }), None);
     }
 
     /// Takes in whatever has been finished or changed since the last frame.

@@ -6,9 +6,10 @@ use egui::{Align2, Color32, Frame, Margin, Painter, Pos2, Rect, RichText, Stroke
 
 use super::collage::Collage;
 use super::lessons::Lessons;
-use super::{squares, theme, widgets};
+use super::{squares, theme};
 use crate::viewer::command::Showing;
 use crate::viewer::edit::{Point, Square, Tool};
+use crate::viewer::picture;
 use crate::viewer::studio::Studio;
 
 const NOTICE_TIMES: [Duration; 2] = [Duration::from_secs(4), Duration::from_secs(12)];
@@ -55,17 +56,15 @@ pub fn show(ui: &mut Ui, studio: &mut Studio, lessons: &mut Lessons, collage: &C
         } else {
             studio.navigation.place(&picture.frame)
         };
-        Some((picture.texture, corners.map(|[first, last]| Rect::from_min_max(pen.pixel(first), pen.pixel(last)))?))
+        corners.map(|[first, last]| Rect::from_min_max(pen.pixel(first), pen.pixel(last)))
     });
     // A software adapter pays for every layer, so none is drawn that the picture would cover.
     if !tone.is_opaque() && is_game {
         checkers(&pen.painter, place);
-    } else if shown.is_none_or(|(_, covered)| !covered.expand(0.01).contains_rect(place)) {
+    } else if shown.is_none_or(|covered| !covered.expand(0.01).contains_rect(place)) {
         pen.painter.rect_filled(place, 0.0, if is_game { theme::of_scene(tone.background) } else { Color32::BLACK });
     }
-    if let Some((texture, covered)) = shown {
-        pen.painter.image(texture, covered, widgets::WHOLE_TEXTURE, Color32::WHITE);
-    }
+    pen.painter.extend(shown.and_then(|covered| picture::shape(covered, place)).map(egui::Shape::from));
     if pen.view.is_some() && !studio.jobs.is_playing() {
         collage.draw(&pen, studio);
         lessons.show(ui, &pen, studio);

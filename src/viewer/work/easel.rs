@@ -16,6 +16,8 @@ use crate::scene::Scene;
 
 /// A draft gives way to full quality once nothing has changed for this long.
 const SETTLING: Duration = Duration::from_millis(160);
+/// A new draft waits this long for its successor before it gets more samples.
+const LULL: Duration = Duration::from_millis(80);
 /// Drafts get coarser if they take longer than the first, and finer again if they take less than the second.
 const DRAFT_TIMES: [Duration; 2] = [Duration::from_millis(33), Duration::from_millis(14)];
 const COARSEST: u32 = 3;
@@ -133,6 +135,10 @@ impl Painter {
             };
             let mut desk =
                 self.shared.1.wait_while(lock(&self.shared.0), is_idle).unwrap_or_else(PoisonError::into_inner);
+            // The next request of a drag comes with the next frame, which more walking would only hold up.
+            let lull = LULL.saturating_sub(self.changed_at.elapsed());
+            let is_quiet = |desk: &mut Desk| !desk.is_over && desk.snapshot.is_none() && desk.request.is_none();
+            desk = self.shared.1.wait_timeout_while(desk, lull, is_quiet).unwrap_or_else(PoisonError::into_inner).0;
             if desk.is_over {
                 return;
             }

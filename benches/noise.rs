@@ -31,22 +31,17 @@ fn seconds_until_clean(converged: &[f64], render: impl Fn(f64) -> (f64, Vec<f64>
 }
 
 pub fn time_to_clean(bench: &Bench) {
-    for scene in ["fern", "nautilus"] {
-        bench.prepare_flame(scene.as_ref(), 0);
-        bench.export(&format!("scene.flame --size {FULL_HD} --quality 3000 --seed 1 --backend cpu"));
-        let converged = channels(bench, "out.png");
-        let flam3 = seconds_until_clean(&converged, |quality| (bench.flam3(quality), channels(bench, "flam3.png")));
-        print!("{scene}: flam3 {flam3:.2} s");
-        for backend in ["cpu", "gpu"] {
-            let seconds = seconds_until_clean(&converged, |quality| {
-                (
-                    best_of(2, || bench.export(&format!("scene.flame --quality {quality} --backend {backend}"))),
-                    channels(bench, "out.png"),
-                )
-            });
-            print!(", {backend} {seconds:.2} s ({:.1} times sooner)", flam3 / seconds);
-        }
-        println!();
+    bench.prepare_flame("fern".as_ref(), 0);
+    bench.export(&format!("scene.flame --size {FULL_HD} --quality 3000 --seed 1 --backend cpu"));
+    let converged = channels(bench, "out.png");
+    let flam3 = seconds_until_clean(&converged, |quality| (bench.flam3(quality), channels(bench, "flam3.png")));
+    println!("flam3: {flam3:.2} s");
+    for backend in ["cpu", "gpu"] {
+        let seconds = seconds_until_clean(&converged, |quality| {
+            let call = format!("scene.flame --quality {quality} --backend {backend}");
+            (best_of(2, || bench.export(&call)), channels(bench, "out.png"))
+        });
+        println!("{backend}: {seconds:.2} s, {:.1} times sooner", flam3 / seconds);
     }
 }
 

@@ -73,6 +73,12 @@ impl TintStep {
         Self { keep: 1.0 - speed, add: target.map(|channel| channel * speed + 1e-20) }
     }
 
+    /// Whether it keeps a colour between 0 and 1, even after rounding to `f32`.
+    pub fn stays_in_gamut(self) -> bool {
+        let is_mix = self.add.iter().all(|add| (0.0..=1.0 + 1e-9 - self.keep).contains(add));
+        is_mix && (self.keep == 1.0 || (0.0..0.9999).contains(&self.keep))
+    }
+
     /// `self` after `inner`.
     pub fn after(self, inner: Self) -> Self {
         Self { keep: self.keep * inner.keep, add: std::array::from_fn(|at| self.add[at] + self.keep * inner.add[at]) }

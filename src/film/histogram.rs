@@ -5,14 +5,14 @@
 
 use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
 
-use super::zeroed::Zeroed;
+use super::zeroed::{Zeroed, prefetch};
 use crate::error::Result;
 use crate::plan::Grid;
 
 /// The alpha of one whole hit.
 pub const UNIT: u64 = 255;
-/// From here another hit could overflow alpha. No colour exceeds alpha, so the others are safe too.
-const FULL: u64 = (0x1_0000 - UNIT) << 48;
+
+const BLOCK: usize = 512;
 
 /// A cell's index, and the packed sums that were taken out of it.
 pub type Spill = (u32, u64);
@@ -26,7 +26,16 @@ pub struct Histogram {
 /// Pages that nothing spills into are never touched, and cost nothing.
 struct Totals {
     cells: Zeroed,
-    used_rows: Vec<bool>,
+    /// For each block of cells.
+    used: Vec<bool>,
+}
+
+impl Totals {
+    #[inline(always)]
+    fn add(&mut self, cell: usize, sums: [u64; 4]) {
+        self.used[cell / BLOCK] = true;
+        self.cells.group(cell).iter_mut().zip(sums).for_each(|(total, part)| *total += part);
+    }
 }
 
 impl Histogram {
@@ -39,68 +48,30 @@ impl Histogram {
         let words = |bytes: u64| (grid.cells() + Self::DUMP_CELLS) * bytes as usize / 8;
         let layer = |_| Zeroed::dense(words(Self::LAYER_BYTES)).map(RwLock::new);
         let totals =
-            Totals { cells: Zeroed::sparse(words(Self::TOTAL_BYTES))?, used_rows: vec![false; grid.size()[1]] };
+            Totals { cells: Zeroed::sparse(words(Self::TOTAL_BYTES))?, used: vec![false; grid.cells() / BLOCK + 1] };
         Ok(Self { grid, layers: (0..layers).map(layer).collect::<Result<_>>()?, totals: RwLock::new(totals) })
     }
 
-    /// Adds packed `increments` to the cells at `indices`. What overflows is left in `spills` for [`Self::settle`].
-    /// With `FAR`, cells are fetched ahead of their turn, which pays when they are not in cache.
-    #[inline(always)]
-    pub fn deposit<const FAR: bool>(
-        &self,
-        worker: usize,
-        indices: &[u32],
-        increments: &[u64],
-        spills: &mut Vec<Spill>,
-    ) {
-        const AHEAD: usize = 48;
-        let mut layer = write(&self.layers[worker % self.layers.len()]);
-        let cells: &mut [u64] = &mut layer;
-        let start = cells.as_ptr();
-        let mut add = |index: u32, increment: u64| {
-            let cell = &mut cells[index as usize];
-            *cell += increment;
-            if *cell >= FULL {
-                std::hint::cold_path();
-                spills.push((index, std::mem::take(cell)));
-            }
-        };
-        if FAR {
-            indices.iter().take(AHEAD).for_each(|&index| prefetch(start.wrapping_add(index as usize)));
-        }
-        let (groups, rest) = indices.as_chunks::<8>();
-        for (group, (indices_here, increments)) in groups.iter().zip(increments.as_chunks::<8>().0).enumerate() {
-            if let Some(coming) = groups.get(group + AHEAD / 8).filter(|_| FAR) {
-                coming.iter().for_each(|&index| prefetch(start.wrapping_add(index as usize)));
-            }
-            for lane in 0..8 {
-                add(indices_here[lane], increments[lane]);
-            }
-        }
-        rest.iter().zip(&increments[groups.len() * 8..]).for_each(|(&index, &increment)| add(index, increment));
+    /// The layer of thread `worker`, for as long as it is held.
+    pub fn layer(&self, worker: usize) -> RwLockWriteGuard<'_, Zeroed> {
+        write(&self.layers[worker % self.layers.len()])
     }
 
-    /// Moves `spills` into the totals.
-    pub fn settle(&self, spills: &mut Vec<Spill>) {
-        let (mut totals, width) = (write(&self.totals), self.grid.size()[0] as u32);
-        let Totals { cells, used_rows } = &mut *totals;
-        for (index, packed) in spills.drain(..) {
-            cells
-                .group(index as usize)
-                .iter_mut()
-                .enumerate()
-                .for_each(|(at, sum)| *sum += packed >> (16 * at) & 0xffff);
-            used_rows[(index / width) as usize] = true;
+    /// Adds `spills` to the totals, so many `times` each.
+    pub fn settle(&self, spills: impl Iterator<Item = Spill> + Clone, times: u64) {
+        const AHEAD: usize = 16;
+        let mut totals = write(&self.totals);
+        let mut coming = spills.clone().skip(AHEAD);
+        for (index, packed) in spills {
+            coming.next().into_iter().for_each(|(index, _)| prefetch(&totals.cells, 4 * index as usize));
+            totals.add(index as usize, [0, 16, 32, 48].map(|shift| times * (packed >> shift & 0xffff)));
         }
     }
 
     /// Adds whole sums to a row.
     pub fn add_row(&self, row: usize, sums: &[[u64; 4]]) {
         let mut totals = write(&self.totals);
-        totals.used_rows[row] = true;
-        for (cell, sum) in (row * sums.len()..).zip(sums).filter(|(_, sum)| sum[3] != 0) {
-            totals.cells.group(cell).iter_mut().zip(sum).for_each(|(total, part)| *total += part);
-        }
+        (row * sums.len()..).zip(sums).filter(|(_, sum)| sum[3] != 0).for_each(|(cell, &sum)| totals.add(cell, sum));
     }
 
     /// The exact sums of a row.
@@ -109,7 +80,7 @@ impl Histogram {
         let sums = sums.as_flattened_mut();
         let span = row * sums.len()..(row + 1) * sums.len();
         let totals = read(&self.totals);
-        match totals.used_rows[row] {
+        match totals.used[span.start / 4 / BLOCK..span.end.div_ceil(4 * BLOCK)].contains(&true) {
             true => sums.copy_from_slice(&totals.cells[span.clone()]),
             false => sums.fill(0),
         }
@@ -141,18 +112,6 @@ fn read<T>(lock: &RwLock<T>) -> RwLockReadGuard<'_, T> {
 
 fn write<T>(lock: &RwLock<T>) -> RwLockWriteGuard<'_, T> {
     lock.write().unwrap_or_else(PoisonError::into_inner)
-}
-
-#[inline(always)]
-#[allow(unsafe_code, reason = "stable Rust has no portable prefetch")]
-fn prefetch(cell: *const u64) {
-    #[cfg(target_arch = "x86_64")]
-    // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
-    unsafe {
-        std::arch::x86_64::_mm_prefetch(cell.cast(), std::arch::x86_64::_MM_HINT_T0);
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = cell;
 }
 
 #[cfg(target_endian = "big")]

@@ -13,3 +13,4 @@ pub use develop::Darkroom;
 pub use histogram::{Histogram, Spill, UNIT};
 pub use meter::{Light, Reading, Survey};
 pub use tone::{Curve, Pixel, to_byte};
+pub use zeroed::prefetch;

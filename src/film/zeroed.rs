@@ -41,6 +41,7 @@ impl Zeroed {
     }
 
     /// Four words, counted in fours.
+    #[inline(always)]
     pub fn group(&mut self, index: usize) -> &mut [u64] {
         match self {
             Self::Heap(own, words) => own.resize(*words, 0),
@@ -75,4 +76,18 @@ impl DerefMut for Zeroed {
             Self::Mapped(map, _) => bytemuck::cast_slice_mut(map),
         }
     }
+}
+
+/// Asks for a word to be brought into cache. `index` may be out of range.
+#[inline(always)]
+#[allow(unsafe_code, reason = "stable Rust has no portable prefetch")]
+pub fn prefetch(words: &[u64], index: usize) {
+    let word = words.as_ptr().wrapping_add(index);
+    #[cfg(target_arch = "x86_64")]
+    // SAFETY: SSE is part of x86-64, and a prefetch never faults, whatever the address.
+    unsafe {
+        std::arch::x86_64::_mm_prefetch(word.cast(), std::arch::x86_64::_MM_HINT_T0);
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = word;
 }

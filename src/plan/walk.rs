@@ -10,8 +10,10 @@ use crate::formula::Program;
 use crate::number::real;
 use crate::scene::{Coloring, Exposure};
 
-/// The side, in cells, of a piece whose cells fit a core's own cache.
-const CACHED_SIDE: f64 = 256.0;
+/// The side, in cells, of a piece whose cells mostly fit a core's first cache.
+const CACHED_SIDE: f64 = 128.0;
+/// A grid with fewer cells gets larger pieces, as planning is a large part of its time.
+const SMALL_GRID: usize = 1 << 20;
 /// Walkers are good to about one part in four million, so a piece may be this many cells long.
 const LARGEST_SIDE: f64 = 200_000.0;
 /// How far `f32` may have moved a sample, as a share of its piece's size and place.
@@ -93,10 +95,11 @@ impl Plan {
         if let Some(solid) = &system.solid {
             let half = grid.size().map(|cells| 0.5 * cells as f64);
             let center = [0, 1].map(|axis| (half[axis] - middle[axis]) / cells_per_height);
+            let cached_side = if grid.cells() < SMALL_GRID { 2.0 * CACHED_SIDE } else { CACHED_SIDE };
             let goal = Goal {
                 window: Window { center, half: half.map(|cells| cells / cells_per_height) },
                 largest: LARGEST_SIDE / cells_per_height,
-                cached: if planar { CACHED_SIDE / cells_per_height } else { f64::INFINITY },
+                cached: if planar { cached_side / cells_per_height } else { f64::INFINITY },
                 smallest: 1e-3 / cells_per_height,
             };
             let splitter = Splitter::new(system, solid);
@@ -118,12 +121,17 @@ impl Plan {
         let translucent = system.game.translucent && pieces.iter().all(|piece| !piece.inner);
         let cells_per_unit = cells_per_height / real::to_f64(&frame.span);
         let smooth = scene.coloring == Coloring::Palette && scene.palette.smooth;
-        let planar = system.solid.as_ref().filter(|_| planar && !translucent && !smooth).map(|solid| Planar {
-            maps: (0..scene.maps.len())
-                .map(|index| planar_map(&homogeneous(&solid.unit_map(index)), TintStep::of_map(scene, index)))
-                .collect(),
-            palette: (scene.coloring == Coloring::Palette).then(|| plot::palette_bytes(system)),
-        });
+        let lens = system.solid.iter().map(|solid| solid.lens_tint);
+        let mut tints = (0..scene.maps.len()).map(|index| TintStep::of_map(scene, index)).chain(lens);
+        // The faster kernel does not clamp colours, though it does positions on a palette.
+        let stays_in_gamut = channels.tints < 3 || tints.all(TintStep::stays_in_gamut);
+        let planar =
+            system.solid.as_ref().filter(|_| planar && !translucent && !smooth && stays_in_gamut).map(|solid| Planar {
+                maps: (0..scene.maps.len())
+                    .map(|index| planar_map(&homogeneous(&solid.unit_map(index)), TintStep::of_map(scene, index)))
+                    .collect(),
+                palette: (scene.coloring == Coloring::Palette).then(|| plot::palette_bytes(system)),
+            });
         Self {
             game: system.game.clone(),
             grid,

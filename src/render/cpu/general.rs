@@ -349,13 +349,14 @@ impl<'a, S: Simd> Flock<'a, S> {
                 let due = (((lanes + start as u32) * GOLDEN + offset) & (walkers as u32 - 1)).simd_lt(count as u32);
                 let warm = u32x16::from_slice(simd, &self.waits[start..start + LANES]).simd_eq(0);
                 let live = due & warm & u32x16::from_slice(simd, &self.placed[start..start + LANES]).simd_eq(u32::MAX);
-                hits += placer.place(&mut canvas.batch, slot, [column, row], whole(color) | whole(alpha) << 24, live);
+                let hit = placer.place(&mut canvas.batch[slot], [column, row], whole(color) | whole(alpha) << 24, live);
+                hits += u64::from(hit.to_bitmask().count_ones());
                 samples += u64::from(live.to_bitmask().count_ones());
                 lost += u64::from((due & !warm).to_bitmask().count_ones());
             }
             match (hits - hits_before, weight) {
                 (0, _) => {}
-                (_, 1) => canvas.flush::<true>(vectors),
+                (_, 1) => canvas.flush(vectors),
                 _ => canvas.flush_heavy(vectors, weight),
             }
         }

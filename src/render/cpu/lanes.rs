@@ -40,6 +40,37 @@ impl<S: Simd> Streams<S> {
     }
 }
 
+/// Words for choosing maps, two from each that the streams give. The second is the neighbouring lane's with its halves
+/// swapped. So a walker's own words are all independent, and two walkers share only low bits, which seldom decide.
+#[derive(Clone, Copy)]
+pub struct Choices<S: Simd> {
+    streams: Streams<S>,
+    last: u32x16<S>,
+    is_fresh: bool,
+}
+
+impl<S: Simd> Choices<S> {
+    #[inline(always)]
+    pub fn new(streams: Streams<S>) -> Self {
+        Self { streams, last: streams.state, is_fresh: false }
+    }
+
+    #[inline(always)]
+    pub fn token(&self) -> S {
+        self.streams.token()
+    }
+
+    #[inline(always)]
+    pub fn word(&mut self) -> u32x16<S> {
+        self.is_fresh ^= true;
+        self.last = match self.is_fresh {
+            true => self.streams.bits(),
+            false => (self.last << 16 | self.last >> 16).rotate_elements_left::<1>(),
+        };
+        self.last
+    }
+}
+
 #[inline(always)]
 fn permute<S: Simd>(state: u32x16<S>) -> u32x16<S> {
     let word = ((state >> ((state >> 28) + 4)) ^ state) * OUTPUT_MULTIPLIER;

@@ -6,6 +6,7 @@ mod lanes;
 mod level;
 mod machine;
 mod math;
+mod pen;
 mod planar;
 mod planar_maps;
 mod shuffle;

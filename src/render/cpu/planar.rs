@@ -7,15 +7,18 @@ use std::ops::Range;
 
 use fearless_simd::{Level, dispatch, f32x16, mask32x16, prelude::*, u32x16};
 
-use super::canvas::{BATCH, Canvas};
-use super::lanes::{LANES, Streams, lookup, whole};
+use super::canvas::Canvas;
+use super::lanes::{Choices, LANES, Streams, lookup, whole};
+use super::pen::Pen;
 use super::planar_maps::{MapSource, Staged};
 use crate::plan::{Plan, Planar};
 use crate::random::{Stream, derive};
-use crate::render::Round;
+use crate::render::{Round, Tally};
 
 /// Vector steps in a chunk, the unit that a thread takes: about a millisecond of work.
 const CHUNK_STEPS: u64 = 1 << 16;
+/// Added to a number from 0 to 256, it leaves the whole part in the second byte of the float.
+const SECOND_BYTE: f32 = 32_768.0;
 const OPAQUE: u32 = 0xff00_0000;
 
 pub struct Kernel {
@@ -27,11 +30,21 @@ pub struct Kernel {
     ends: Vec<f64>,
 }
 
+/// `count` vector steps through the piece with these `numbers`, of which the first `lanes` are samples.
+#[derive(Clone, Copy)]
+struct Stroke<'a> {
+    numbers: &'a [f32],
+    palette: &'a [u32],
+    count: u64,
+    lanes: u64,
+}
+
+#[derive(Clone, Copy)]
 struct Walkers<S: Simd> {
     x: f32x16<S>,
     y: f32x16<S>,
     tints: [f32x16<S>; 3],
-    streams: Streams<S>,
+    choices: Choices<S>,
 }
 
 impl Kernel {
@@ -128,57 +141,80 @@ impl Kernel {
         let origin = f32x16::splat(simd, 0.0);
         let mut streams = Streams::new(simd, derive(round.key, chunk));
         let tints = [streams.unit(); 3];
-        let mut walkers = Walkers { x: origin, y: origin, tints, streams };
-        for _ in 0..plan.warm_up {
+        let mut walkers = Walkers { x: origin, y: origin, tints, choices: Choices::new(streams) };
+        for _ in 0..=plan.warm_up {
             walkers.step::<TINTS>(&mut maps);
         }
-        let (placer, mut filled, mut hits) = (canvas.placer(simd), 0, 0);
         let (whole_steps, last_lanes) = (round.samples / LANES as u64, round.samples % LANES as u64);
         for (piece, mut steps) in self.shares(round, chunk) {
             let numbers = &plan.pieces.numbers[piece * plan.pieces.stride..][..7 + TINTS];
-            let rows: [f32; 6] = std::array::from_fn(|index| numbers[index]);
-            let (scale, rounding) = if TINTS == 1 { (self.palette.len() as f32, 0.0) } else { (255.0, 0.5) };
-            let (keep, add): (f32, [f32; TINTS]) =
-                (numbers[6] * scale, std::array::from_fn(|at| numbers[7 + at] * scale + rounding));
             while !steps.is_empty() {
                 // Only the round's very last step may have lanes to spare.
                 let (count, lanes) = match whole_steps.min(steps.end) - steps.start {
                     0 => (1, last_lanes),
-                    left => (left.min((BATCH - filled) as u64) as usize, LANES as u64),
+                    left => (left.min(Pen::MOST_VECTORS as u64), LANES as u64),
                 };
-                let live = mask32x16::from_bitmask(simd, (1 << lanes) - 1);
-                for slot in filled..(filled + count).min(BATCH) {
-                    walkers.step::<TINTS>(&mut maps);
-                    let Walkers { x, y, tints, .. } = walkers;
-                    let column = x.mul_add(rows[0], y.mul_add(rows[1], rows[2]));
-                    let row = x.mul_add(rows[3], y.mul_add(rows[4], rows[5]));
-                    let mut rgba = u32x16::splat(simd, if TINTS == 0 { u32::MAX } else { OPAQUE });
-                    for channel in 0..TINTS {
-                        let value = tints[channel].mul_add(keep, add[channel]).max(0.0);
-                        rgba = match TINTS {
-                            1 => lookup(&self.palette, whole(value)),
-                            _ => rgba | whole(value.min(255.0)) << (8 * channel as u32),
-                        };
-                    }
-                    hits += placer.place(&mut canvas.batch, slot, [column, row], rgba, live);
-                }
-                canvas.tally.misses += count as u64 * lanes;
-                (steps.start, filled) = (steps.start + count as u64, filled + count);
-                if filled == BATCH {
-                    canvas.flush::<false>(std::mem::take(&mut filled));
-                }
+                let stroke = Stroke { numbers, palette: &self.palette, count, lanes };
+                let hits = stroke.plot::<S, TINTS>(simd, &mut walkers, &mut maps, canvas);
+                canvas.tally += Tally { hits, misses: count * lanes - hits, lost: 0 };
+                steps.start += count;
             }
         }
-        canvas.flush::<false>(filled);
-        canvas.tally.hits += hits;
-        canvas.tally.misses -= hits;
+    }
+}
+
+impl Stroke<'_> {
+    /// Returns the hits. As a function of its own that calls none, it keeps the walkers in registers.
+    #[inline(never)]
+    fn plot<S: Simd, const TINTS: usize>(
+        self,
+        simd: S,
+        walkers: &mut Walkers<S>,
+        maps: &mut impl MapSource<S>,
+        canvas: &mut Canvas,
+    ) -> u64 {
+        let rows: [f32; 6] = std::array::from_fn(|index| self.numbers[index]);
+        let (scale, shift) = if TINTS == 1 { (self.palette.len() as f32, 0.0) } else { (255.0, SECOND_BYTE + 0.5) };
+        let keep = self.numbers[6] * scale;
+        let add: [f32; TINTS] = std::array::from_fn(|at| self.numbers[7 + at] * scale + shift);
+        let placer = canvas.placer(simd).with_lanes(self.lanes as u32);
+        canvas.with_pen(|pen| {
+            simd.vectorize(
+                #[inline(always)]
+                || {
+                    let (mut own, mut own_pen, mut hits) = (*walkers, pen.lend(), u32x16::splat(simd, 0));
+                    for _ in 0..self.count {
+                        // This comes first, so that its branches do not cut the arithmetic in two.
+                        let slot = own_pen.next_slot();
+                        own.step::<TINTS>(maps);
+                        let column = own.x.mul_add(rows[0], own.y.mul_add(rows[1], rows[2]));
+                        let row = own.x.mul_add(rows[3], own.y.mul_add(rows[4], rows[5]));
+                        let mut tints = own.tints;
+                        for (tint, add) in tints.iter_mut().zip(add) {
+                            *tint = tint.mul_add(keep, add);
+                        }
+                        let [red, green, blue] = [tints[0].to_bits(), tints[1].to_bits(), tints[2].to_bits()];
+                        let rgba = match TINTS {
+                            0 => u32x16::splat(simd, u32::MAX),
+                            1 => lookup(self.palette, whole(tints[0].max(0.0))),
+                            _ => red >> 8 & 0xff | green & 0xff00 | blue << 8 & 0xff_0000 | OPAQUE,
+                        };
+                        let hit = placer.place(slot, [column, row], rgba, mask32x16::splat(simd, true));
+                        hits = hit.select(hits + 1, hits);
+                    }
+                    *walkers = own;
+                    pen.counts = own_pen.counts;
+                    u64::from(hits.to_array().iter().sum::<u32>())
+                },
+            )
+        })
     }
 }
 
 impl<S: Simd> Walkers<S> {
     #[inline(always)]
     fn step<const TINTS: usize>(&mut self, maps: &mut impl MapSource<S>) {
-        let [xx, xy, x0, yx, yy, y0, keep, add @ ..] = maps.draw(&mut self.streams);
+        let [xx, xy, x0, yx, yy, y0, keep, add @ ..] = maps.draw(&mut self.choices);
         (self.x, self.y) = (self.x.mul_add(xx, self.y.mul_add(xy, x0)), self.x.mul_add(yx, self.y.mul_add(yy, y0)));
         for (tint, add) in self.tints.iter_mut().zip(add).take(TINTS) {
             *tint = tint.mul_add(keep, add);

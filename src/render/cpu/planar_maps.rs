@@ -2,14 +2,17 @@
 
 use fearless_simd::{f32x16, prelude::*};
 
-use super::lanes::{LANES, Streams};
+use super::lanes::{Choices, LANES};
 use crate::analysis::Alias;
 
 /// A map's six coefficients, then what it keeps of the tint and the three numbers it adds.
 pub type Numbers<S> = [f32x16<S>; 10];
 
+/// Chooses every walker's first map, as the later choices are made a step ahead.
+const FIRST_WORD: u32 = 0;
+
 pub trait MapSource<S: Simd> {
-    fn draw(&mut self, streams: &mut Streams<S>) -> Numbers<S>;
+    fn draw(&mut self, choices: &mut Choices<S>) -> Numbers<S>;
 }
 
 /// For any number of maps and any processor. Rows are copied lane by lane, then transposed.
@@ -25,22 +28,23 @@ impl<'a> Staged<'a> {
     const STEPS: usize = 8;
 
     pub fn new(choice: &'a Alias, maps: &'a [[[f32; 4]; 3]]) -> Self {
-        Self { choice, maps, staged: [[[[0.0; 4]; LANES]; 3]; Staged::STEPS], used: Self::STEPS }
+        let first = maps[choice.choose(0, FIRST_WORD)].map(|row| [row; LANES]);
+        Self { choice, maps, staged: [first; Staged::STEPS], used: Self::STEPS - 1 }
     }
 }
 
 impl<S: Simd> MapSource<S> for Staged<'_> {
     #[inline(always)]
-    fn draw(&mut self, streams: &mut Streams<S>) -> Numbers<S> {
+    fn draw(&mut self, choices: &mut Choices<S>) -> Numbers<S> {
         if self.used == Self::STEPS {
             self.used = 0;
             for step in &mut self.staged {
-                for (lane, word) in streams.bits().to_array().into_iter().enumerate() {
+                for (lane, word) in choices.word().to_array().into_iter().enumerate() {
                     [step[0][lane], step[1][lane], step[2][lane]] = self.maps[self.choice.choose(0, word)];
                 }
             }
         }
-        let (simd, step) = (streams.token(), &self.staged[self.used]);
+        let (simd, step) = (choices.token(), &self.staged[self.used]);
         self.used += 1;
         let [a, b, c, d] = transposed(simd, &step[0]);
         let [e, f, keep, red] = transposed(simd, &step[1]);
@@ -69,14 +73,17 @@ mod registers {
 
     use fearless_simd::{Avx2, Avx512, f32x16, kernel, prelude::*, u32x8, u32x16};
 
-    use super::{Alias, LANES, MapSource, Numbers, Streams};
+    use super::{Alias, Choices, FIRST_WORD, LANES, MapSource, Numbers};
 
     /// For as many maps as a register has lanes. Each number is one permutation away.
+    #[repr(C, align(64))]
     pub struct InRegisters {
-        shift: u32,
+        /// The map of each lane's next step. Choosing it takes long, and this way nothing waits for that.
+        next: [u32; LANES],
         thresholds: [u32; LANES],
         aliases: [u32; LANES],
         numbers: [[u32; LANES]; 10],
+        shift: u32,
     }
 
     impl InRegisters {
@@ -85,6 +92,7 @@ mod registers {
             let number =
                 |index: usize| std::array::from_fn(|lane| maps[lane % maps.len()].as_flattened()[index].to_bits());
             Self {
+                next: [choice.choose(0, FIRST_WORD) as u32; LANES],
                 shift: choice.shift,
                 thresholds: std::array::from_fn(|lane| entry(lane).threshold),
                 aliases: std::array::from_fn(|lane| entry(lane).alias),
@@ -130,12 +138,13 @@ mod registers {
 
     impl<S: Permute> MapSource<S> for InRegisters {
         #[inline(always)]
-        fn draw(&mut self, streams: &mut Streams<S>) -> Numbers<S> {
-            let (simd, word) = (streams.token(), streams.bits());
+        fn draw(&mut self, choices: &mut Choices<S>) -> Numbers<S> {
+            let (simd, word) = (choices.token(), choices.word());
             let column = word >> self.shift;
-            let map = word
-                .simd_lt(simd.permute(&self.thresholds, column))
-                .select(column, simd.permute(&self.aliases, column));
+            let map = u32x16::load_array_ref(simd, &self.next);
+            word.simd_lt(simd.permute(&self.thresholds, column))
+                .select(column, simd.permute(&self.aliases, column))
+                .store_array(&mut self.next);
             let mut numbers = [f32x16::splat(simd, 0.0); 10];
             for (number, table) in numbers.iter_mut().zip(&self.numbers) {
                 *number = f32x16::from_bits(simd.permute(table, map));

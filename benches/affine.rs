@@ -9,9 +9,13 @@ pub fn fern(bench: &Bench) {
     let flam3 = bench.flam3_rate(2, 40.0);
     println!("flam3: {:.1}M/s", flam3 / 1e6);
     for (path, samples) in [("cpu", 3e9), ("cpu --simd avx2", 3e9), ("gpu", 5e8), ("gpu --atomics 32", 5e8)] {
-        let rate = samples
-            / best_of(2, || bench.export(&format!("fern --size {FULL_HD} --samples {samples} --backend {path}")));
-        println!("{path}: {:.0}M/s, {:.1} times flam3", rate / 1e6, rate / flam3);
+        let [rate, alone] = bench.rates(&format!("fern --size {FULL_HD} --backend {path}"), samples, 2);
+        println!(
+            "{path}: {:.0}M/s, {:.1} times flam3, or {:.1} iterating alone",
+            rate / 1e6,
+            rate / flam3,
+            alone / flam3
+        );
     }
     let memory = bench.export_with_memory(&format!("fern --size {FULL_HD} --samples 1e10 --backend cpu")).1;
     println!("memory at 1e10 samples: {memory:.0} MiB");

@@ -31,14 +31,15 @@ pub fn iterations(bench: &Bench) {
         bench.prepare_flame(&flame, 0);
         let flam3 = bench.flam3_rate(1, 14.0);
         let ratios = paths.map(|(path, samples)| {
-            samples / bench.export(&format!("scene.flame --samples {samples} --backend {path}")) / flam3
+            bench.rates(&format!("scene.flame --backend {path}"), samples, 1).map(|rate| rate / flam3)
         });
         println!("{:?}: flam3 {:.1}M/s, times flam3 {ratios:.1?}", flame.file_name().unwrap_or_default(), flam3 / 1e6);
         ratios
     };
-    let all: Vec<[f64; 3]> = flames().into_iter().map(ratios).collect();
+    let all: Vec<[[f64; 2]; 3]> = flames().into_iter().map(ratios).collect();
     for (index, (path, _)) in paths.iter().enumerate() {
-        println!("{path}: {:.1} times flam3", geometric_mean(all.iter().map(|ratios| ratios[index])));
+        let [whole, alone] = [0, 1].map(|kind| geometric_mean(all.iter().map(|ratios| ratios[index][kind])));
+        println!("{path}: {whole:.1} times flam3, or {alone:.1} iterating alone");
     }
 }
 

@@ -2,8 +2,9 @@
 
 use crate::timing::{Bench, FULL_HD, best_of};
 
-/// The root mean square difference from a converged picture, out of 255, that counts as clean.
-const CLEAN: f64 = 1.0;
+/// Each with the root mean square difference from a converged picture, out of 255, that counts as clean. A flame fills
+/// more of its picture with faint light, and takes minutes to come as near as the fern.
+const CLEAN: [(&str, f64); 2] = [("fern", 1.0), ("embers", 3.0)];
 
 fn channels(bench: &Bench, name: &str) -> Vec<f64> {
     image::open(bench.path(name)).expect("a picture").into_rgb8().into_raw().into_iter().map(f64::from).collect()
@@ -15,14 +16,14 @@ fn difference(a: &[f64], b: &[f64]) -> f64 {
 
 /// Doubles the quality until the picture is clean, and interpolates between the last two times. `render` takes a
 /// quality, and returns the seconds and the picture.
-fn seconds_until_clean(converged: &[f64], render: impl Fn(f64) -> (f64, Vec<f64>)) -> f64 {
+fn seconds_until_clean(converged: &[f64], clean: f64, render: impl Fn(f64) -> (f64, Vec<f64>)) -> f64 {
     let mut before: Option<(f64, f64)> = None;
     for doublings in 0..12 {
         let (seconds, picture) = render(f64::from(1 << doublings));
         let error = difference(&picture, converged);
-        if error <= CLEAN {
+        if error <= clean {
             return before.map_or(seconds, |(sooner, worse)| {
-                sooner * (seconds / sooner).powf((worse / CLEAN).ln() / (worse / error).ln())
+                sooner * (seconds / sooner).powf((worse / clean).ln() / (worse / error).ln())
             });
         }
         before = Some((seconds, error));
@@ -31,13 +32,17 @@ fn seconds_until_clean(converged: &[f64], render: impl Fn(f64) -> (f64, Vec<f64>
 }
 
 pub fn time_to_clean(bench: &Bench) {
-    bench.prepare_flame("fern".as_ref(), 0);
+    CLEAN.into_iter().for_each(|(scene, clean)| time_until_within(bench, scene, clean));
+}
+
+fn time_until_within(bench: &Bench, scene: &str, clean: f64) {
+    bench.prepare_flame(scene.as_ref(), 0);
     bench.export(&format!("scene.flame --size {FULL_HD} --quality 3000 --seed 1 --backend cpu"));
     let converged = channels(bench, "out.png");
-    let flam3 = seconds_until_clean(&converged, |quality| (bench.flam3(quality), channels(bench, "flam3.png")));
-    println!("flam3: {flam3:.2} s");
+    let flam3 = seconds_until_clean(&converged, clean, |quality| (bench.flam3(quality), channels(bench, "flam3.png")));
+    println!("{scene} within {clean}, flam3: {flam3:.2} s");
     for backend in ["cpu", "gpu"] {
-        let seconds = seconds_until_clean(&converged, |quality| {
+        let seconds = seconds_until_clean(&converged, clean, |quality| {
             let call = format!("scene.flame --quality {quality} --backend {backend}");
             (best_of(2, || bench.export(&call)), channels(bench, "out.png"))
         });

@@ -55,6 +55,13 @@ impl Bench {
         self.fernlight(&format!("{arguments} --export out.png")).0
     }
 
+    /// Samples a second of a whole export, and of what it takes beyond an export of one sample.
+    pub fn rates(&self, arguments: &str, samples: f64, runs: usize) -> [f64; 2] {
+        let [whole, fixed] =
+            [samples, 1.0].map(|count| best_of(runs, || self.export(&format!("{arguments} --samples {count}"))));
+        [samples / whole, samples / (whole - fixed)]
+    }
+
     /// Seconds, and the most memory held in MiB, by GNU time.
     pub fn export_with_memory(&self, arguments: &str) -> (f64, f64) {
         let mut command = self.command("time");

@@ -24,6 +24,8 @@ pub enum ErrorKind {
     System,
     /// No GPU or display is there, or it failed.
     Device,
+    /// The work was given up at the request of a [`Stop`](crate::Stop).
+    Stopped,
 }
 
 /// A result whose error is an [`Error`].
@@ -53,6 +55,10 @@ impl Error {
 
     pub(crate) fn device(cause: impl fmt::Display) -> Self {
         Self::new(ErrorKind::Device, cause)
+    }
+
+    pub(crate) fn stopped(cause: impl fmt::Display) -> Self {
+        Self::new(ErrorKind::Stopped, cause)
     }
 
     /// `action` completes "cannot ...", such as "read" or "write".

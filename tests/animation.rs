@@ -176,3 +176,11 @@ fn films_hold_the_frames_at_their_rate() {
     folder.refuses("animate embers --motion zoom --output zoom", 1, "needs affine maps");
     assert_eq!(folder.files().len(), 5);
 }
+
+#[test]
+fn a_morph_to_a_scenes_own_flame_never_flattens() {
+    let folder = Folder::new();
+    folder.run("convert embers same.flame");
+    folder.run("animate embers same.flame --frames 3 --size 48x48 --quality 300 --output {n}.png");
+    assert!(folder.png("0002.png").blocks(4).distance(&folder.png("0001.png").blocks(4)) < 0.1);
+}

@@ -94,12 +94,53 @@ fn ctrl_c_saves_what_has_been_drawn() {
         .spawn()
         .unwrap();
     wait_until("the render runs", || folder.path("state").exists());
-    assert!(
-        std::process::Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap().success()
-    );
+    crate::support::signal(&child, "INT");
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && String::from_utf8_lossy(&output.stderr).contains("interrupted"));
     assert!(folder.png("out.png").psnr(&folder.picture(&format!("{call} --samples 1e8"))) > 35.0);
+}
+
+#[cfg(unix)]
+#[test]
+fn a_request_to_terminate_keeps_the_checkpoint_and_the_old_picture() {
+    let folder = Folder::with("out.npy", "old");
+    let call = "fern --size 100x100 --memory 1M --backend cpu --checkpoint state";
+    let mut child =
+        folder.command(&format!("{call} --samples 1e14 --export out.npy")).stderr(Stdio::null()).spawn().unwrap();
+    wait_until("the render runs", || folder.path("state").exists());
+    crate::support::signal(&child, "TERM");
+    assert!(child.wait().unwrap().code() == Some(1) && folder.read("out.npy") == b"old");
+    assert_eq!(folder.files(), ["out.npy", "state"]);
+    // Its first tile now has far more samples than the others will get.
+    let (uneven, even) =
+        (folder.hits(&format!("{call} --samples 2e6")), folder.hits("fern --size 100x100 --samples 2e6"));
+    assert!(uneven.blocks(10).distance(&even.blocks(10)) < 0.01);
+}
+
+#[test]
+fn a_fitted_view_of_version_1_stays_where_it_was() {
+    let folder = Folder::with("state", include_bytes!("fixtures/version-1-fitted.checkpoint"));
+    folder.write("old.png", include_bytes!("fixtures/version-1-fitted.png"));
+    for options in ["", "--checkpoint state"] {
+        let again = folder.picture(&format!("old.png --samples 4e6 --backend cpu {options}"));
+        assert!(again.psnr(&folder.png("old.png")) > 38.0, "{options}");
+    }
+}
+
+#[test]
+fn a_checkpoint_goes_on_in_the_frame_that_it_began_in() {
+    let (folder, call) = (Folder::new(), "sierpinski --size 20x20 --backend cpu");
+    folder.run(&format!("{call} --samples 1 --center 0.2,0.2 --span 0.5 --checkpoint state --export out.png"));
+    // It becomes the checkpoint of a scene with an open view, which another machine fitted otherwise.
+    let mut bytes = folder.read("state");
+    let view = bytes.windows(6).position(|window| window == b"[view]").unwrap();
+    let end = view + bytes[view..].windows(4).position(|window| window == br"\n\n").unwrap();
+    bytes[view..end].fill(b' ');
+    let (body, sum) = bytes.split_last_chunk_mut().unwrap();
+    *sum = crc32fast::hash(body).to_le_bytes();
+    folder.write("state", bytes);
+    let resumed = folder.hits(&format!("{call} --samples 4e6 --checkpoint state"));
+    assert!(resumed.distance(&folder.hits(&format!("{call} --samples 4e6 --center 0.2,0.2 --span 0.5"))) < 0.02);
 }
 
 #[test]

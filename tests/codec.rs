@@ -165,7 +165,7 @@ fn alpha_is_kept_or_its_loss_is_named() {
         }
         for ending in ["jpg", "pgm", "ppm"] {
             assert!(
-                folder.run(&format!("decode in.pifs --output out.{ending}")).1.contains("cannot hold: transparency")
+                folder.run(&format!("decode in.pifs --output out.{ending}")).1.contains("leaves out: transparency")
             );
             let saved = image::open(folder.path(&format!("out.{ending}"))).unwrap();
             assert!(psnr(&saved.into_luma8().into(), &result.to_luma8().into()) > 35.0);

@@ -135,3 +135,30 @@ fn completions_and_manual_pages_know_every_command() {
         );
     }
 }
+
+#[test]
+fn no_command_overwrites_its_input_or_ignores_an_option() {
+    let folder = Folder::with("pack.ifs", "a {\n.5 0 0 .5 0 0\n}\nb {\n.5 0 0 .5 1 1\n}\n");
+    folder.run("fern --size 32x32 --samples 1e4 --export in.png");
+    folder.run("encode in.png --bpp 4 --output in.pifs");
+    folder.run("animate fern --size 8x8 --frames 1 --output {n}.png");
+    let before = folder.files().iter().map(|name| folder.read(name)).collect::<Vec<_>>();
+    for (call, cause) in [
+        ("convert pack.ifs ./pack.ifs", "the input too"),
+        ("info pack.ifs --box-plot pack.ifs", ".svg"),
+        ("decode in.pifs --start in.png --output in.png", "the input too"),
+        ("sierpinski --level 2 --shape in.png --export in.png", "the input too"),
+        ("animate in.png --output in.png", "the input too"),
+        ("encode 0001.png --bpp 4 --output in.png", ".pifs"),
+        ("fern --checkpoint ./new.png --export new.png", "different files"),
+        ("random --output new.jpg", "cannot tell what to write"),
+        ("fern --depth 16 --export new.exr", "for a PNG"),
+        ("merge 0001.png --gamma 3 --export new.gif", "only checkpoints"),
+        ("animate sierpinski --motion zoom --center 0.3,0.1 --output new.gif", "periodic point"),
+        ("info pack.ifs --entry all", "one entry"),
+    ] {
+        folder.refuses(call, 2, cause);
+    }
+    folder.refuses("cross fern dragon tetrahedron --count 9 --output new", 1, "parent 3");
+    assert!(before == folder.files().iter().map(|name| folder.read(name)).collect::<Vec<_>>());
+}

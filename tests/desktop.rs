@@ -16,7 +16,7 @@ impl Drop for Running {
 
 pub struct Desktop {
     folder: PathBuf,
-    display: String,
+    pub display: String,
     pub size: [usize; 2],
     _server: Running,
 }

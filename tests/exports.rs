@@ -87,3 +87,13 @@ fn a_batch_stays_in_its_folder_and_outlives_a_damaged_entry() {
     assert_eq!(folder.files(), ["Twin.png", "____up.png", "all.ifs", "twin-4.png"]);
     folder.refuses("all.ifs --entry all --export one.png", 2, "{name} or {n}");
 }
+
+#[test]
+fn a_line_that_the_metering_strips_miss_is_lit_as_without_tiles() {
+    let (folder, call) = (Folder::new(), "cantor --size 6000x6000 --samples 1e7 --backend cpu");
+    let light = |options: &str| {
+        folder.run(&format!("{call} {options} --export out.png"));
+        folder.raw_png("out.png").1.into_iter().map(f64::from).sum::<f64>()
+    };
+    assert!((light("--memory 300M") / light("--memory 2G") - 1.0).abs() < 0.03);
+}

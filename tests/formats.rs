@@ -37,6 +37,10 @@ fn dialects_of_ifs_and_of_tables_give_the_same_maps() {
         "1\t0.5\t0.1\t-0.2\t0.4\t0\t0\t0.25\n2\t0.5\t0\t0\t0.5\t1\t-1.5\t0.75",
         "  a b c d e f prob\nf1 0,5 0,1 −0,2 0,4 0 0 0,25\nf2\u{a0}0,5 0 0 0,5 1 −1,5 0,75",
         "\"0,5\",\"0,1\",\"-0,2\",\"0,4\",0,0,\"0,25\"\n\"0,5\",0,0,\"0,5\",1,\"-1,5\",\"0,75\"",
+        "0.5 0.1 -0.2 0.4 0 0 0.25 # the first of the 2 maps, with a long note\n0.5 0 0 0.5 1 -1.5 0.75 // map 2",
+        "w a b c d e f p Part\nf1 0.5 0.1 -0.2 0.4 0 0 0.25 a note of many more words than numbers\nf2 0.5 0 0 0.5 1 -1.5 0.75 leaf",
+        "# a11 a12 b1 a21 a22 b2 weights\n0.5 0.1 0 -0.2 0.4 0 0.25\n0.5 0 1 0 0.5 -1.5 0.75",
+        "[0.5 0.1 -0.2 0.4 0 0 0.25; 0.5 0 0 0.5 1 -1.5 0.75];",
     ] {
         assert_eq!(maps_of(text), maps_of(ROWS), "{text}");
     }
@@ -89,7 +93,7 @@ fn quirks_of_flames_are_read_as_their_programs_mean_them() {
         ("version='Apophysis 7x'", "symmetry='.5' color_speed='.5'", "", "color_speed = 0.25"),
         ("version='Apophysis 2.09'", "opacity='.1'", "", "opacity = 0.5"),
         ("version='Apophysis 2.09' angle='-1' rotate='5'", "", "", "rotate = 57.29"),
-        ("version='EMBER-WIN-1'", "pre_blur='2'", "", "pre_blur"),
+        ("version='EMBER-WIN-1'", "pre_blur='2'", "", "pre_plain_blur"),
         ("version='JWildfire V7' cam_zoom='2'", "log='1' log#1#='2'", "", "span = 1.5"),
         ("version='0.16 (2011)' cam_zoom='1' rotate='3.141592653589793'", "", "", "rotate = 180"),
         ("", "linear3D='2' post_bwraps7='1' post_bwraps7_gain='3'", "", "gain = 3"),
@@ -130,11 +134,47 @@ fn what_cannot_be_drawn_is_refused_by_name() {
 fn palettes_are_read_in_every_form() {
     let folder = Folder::with("p.map", "255 0 0 red\n0 0 252\n");
     folder.write("p.ugr", "one {\ngradient:\n title=\"a } b\" index=0 color=1\n}\ntwo {\ngradient:\n index=0 color=255 index=399 color=16515072\n}");
-    for palette in ["p.map", "p.ugr#two", "p.ugr#2", "#f00,0000fc"] {
+    folder.write("p.txt", "#add notes\n#ff0000 blue\n0000fc the sea\n");
+    for palette in ["p.map", "p.txt", "p.ugr#two", "p.ugr#2", "#f00,0000fc"] {
         folder.run(&format!("convert fern out.toml --palette {palette}"));
         let text = String::from_utf8(folder.read("out.toml")).unwrap();
         assert!(text.contains("\"#ff0000\"") && text.contains("\"#0000fc\""), "{palette}");
     }
+}
+
+#[test]
+fn an_angle_in_degrees_may_say_so() {
+    let scene = |angle: &str| {
+        format!("[[map]]\nscale = 0.5\nrotate = {angle}\n[view]\nrotate = {angle}\n[camera]\nyaw = {angle}")
+    };
+    assert_eq!(toml_of(scene("'60°'")), toml_of(scene("60")));
+    assert!(toml_of(scene("'atan(1)/1°'")).contains("yaw = 45"));
+}
+
+#[test]
+fn converting_keeps_awkward_scenes_or_says_what_it_drops() {
+    let convert = |scene: &str, ending: &str| {
+        let folder = Folder::with("in", scene);
+        let warnings = folder.run(&format!("convert in out.{ending}")).1;
+        (String::from_utf8(folder.read(&format!("out.{ending}"))).unwrap(), warnings)
+    };
+    let twice = convert(&FLAME.replace("julian=", "linear='.25' linear3D='.5' julian="), "flame").0;
+    assert!(twice.contains("linear=\"0.75\"") && !twice.contains('#'));
+    let ordered = "[[map]]\nscale = 0.5\nvariations = { blur = 1, post_sinusoidal = 1, post_spherical = 1 }";
+    let again = toml_of(convert(ordered, "flame").0);
+    assert!(again.find("post_sinusoidal").unwrap() < again.find("post_spherical").unwrap());
+    let line = "[[map]]\nscale = 0.5\noffset = [0]\n[[map]]\nscale = 0.3\noffset = [1]\n[final]\npost = { scale = 2 }";
+    assert!(convert(line, "flame").0.contains("post=\"2 0 0 0 0 0\""));
+    assert!(convert(&format!("{ordered}\n[camera]\nyaw = 50"), "flame").1.contains("yaw"));
+    for (name, ending) in
+        ["map = [", "</flame><xform <flame "].into_iter().flat_map(|name| [(name, "ifs"), (name, "csv")])
+    {
+        let text = convert(&format!("name = '{name}'\n[[map]]{}", maps_of(ROWS)), ending).0;
+        assert_eq!(maps_of(&text), maps_of(ROWS), "{text}");
+    }
+    let warning = |text: &str| open(text).unwrap().scene(0).unwrap().1.concat();
+    assert!(warning(&format!("r s theta phi e f p\n{ROWS}")).contains("column names are unknown"));
+    assert!(warning(&format!("a b c d e f odds\n{ROWS}")).contains("column 7 is left out"));
 }
 
 fn seeded(cases: u32) -> ProptestConfig {

@@ -8,6 +8,8 @@ mod command_line;
 mod corpus;
 #[cfg(all(feature = "viewer", target_os = "linux"))]
 mod desktop;
+#[cfg(all(feature = "viewer", target_os = "linux"))]
+mod dropping;
 mod exports;
 mod fit;
 mod flam3;

@@ -200,3 +200,12 @@ fn space_is_seen_in_perspective_and_shaded_by_depth() {
         assert!(matches!(lit[..], [(31, far), (44, near)] if near > 2.0 * far), "{backend}: {lit:?}");
     }
 }
+
+#[test]
+fn a_rotation_does_not_contract_whatever_the_rounding() {
+    for degrees in [10, 20, 35, 50] {
+        let text =
+            format!("[[map]]\nrotate = {degrees}\nweight = 1\n[[map]]\nscale = 0.3\noffset = [1, 0]\nweight = 1");
+        assert_eq!(fernlight::Scene::from_toml(&text).unwrap().analyze().unwrap().contracts, Some(false));
+    }
+}

@@ -41,6 +41,22 @@ fn each_share_draws_only_its_part_and_a_merge_can_change_the_tone() {
 }
 
 #[test]
+fn shares_take_a_new_tone_and_must_have_come_the_same_way() {
+    let (folder, call) = (Folder::new(), "fern --size 40x40 --backend cpu");
+    let draw =
+        |share: u32, options: &str| folder.run(&format!("{call} {options} --shard {share}/2 --checkpoint {share}"));
+    (1..=2).for_each(|share| _ = draw(share, "--samples 4e6"));
+    draw(1, "--samples 4e6 --gamma 5");
+    folder.refuses("merge 1 2 --export many.png", 1, "the tone differs");
+    draw(2, "--samples 4e6 --gamma 5");
+    folder.run("merge 1 2 --export many.png");
+    assert!(folder.png("many.png").values == folder.picture(&format!("{call} --samples 4e6 --gamma 5")).values);
+    draw(1, "--samples 4.5e6");
+    (1..=2).for_each(|share| _ = draw(share, "--samples 6e6"));
+    folder.refuses("merge 1 2 --export many.png", 1, "different steps");
+}
+
+#[test]
 fn wrong_shares_are_refused_and_missing_ones_named() {
     let folder = Folder::new();
     let call = |options: &str, file: &str| format!("fern --size 30x30 --backend cpu {options} --checkpoint {file}");
@@ -86,13 +102,7 @@ fn an_interrupted_share_fails_and_cannot_be_merged() {
     let mut command = folder.command("fern --size 30x30 --samples 1e14 --backend cpu --shard 1/1 --checkpoint a");
     let child = command.stderr(std::process::Stdio::piped()).spawn().unwrap();
     crate::support::wait_until("it saves", || folder.path("a").exists());
-    assert!(
-        std::process::Command::new("sh")
-            .args(["-c", &format!("kill -TERM {}", child.id())])
-            .status()
-            .unwrap()
-            .success()
-    );
+    crate::support::signal(&child, "TERM");
     assert_eq!(child.wait_with_output().unwrap().status.code(), Some(1));
     folder.refuses("merge a --export out.png", 1, "share 1/1 is not finished");
 }
@@ -142,4 +152,15 @@ fn entries_frames_and_batches_are_shared_out() {
     folder.refuses("merge many/parameters-1-of-2.csv other/parameters.csv --export all.csv", 1, "another job");
     folder.run(&format!("{frames} --gamma 3 --frame 1 --output other"));
     folder.refuses(&format!("merge {} other/frame-0001.png --export many.gif", all[1..].join(" ")), 1, "another job");
+}
+
+#[test]
+fn a_frame_and_a_table_of_version_1_still_merge() {
+    let folder = Folder::with("0001.png", include_bytes!("fixtures/version-1-frame.png"));
+    folder.write("old.csv", include_bytes!("fixtures/version-1.csv"));
+    assert!(folder.run("merge 0001.png --export film.gif").0.contains("1 frame"));
+    folder.run("merge old.csv --export new.csv");
+    assert!(folder.read("old.csv") == folder.read("new.csv"));
+    folder.write("old.csv", include_str!("fixtures/version-1.csv").replace("v1-", "v9-"));
+    folder.refuses("merge old.csv --export new.csv", 1, "a later fernlight");
 }

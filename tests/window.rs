@@ -91,6 +91,11 @@ impl Sitting {
         format!("mousemove {} {}", (460.0 + 400.0 * x).round(), (540.0 - 400.0 * y).round())
     }
 
+    fn drop_file(&self, name: &str) {
+        let window = self.desktop.xdotool("search --name fernlight").trim().parse().unwrap();
+        crate::dropping::drop_file(&self.desktop.display, window, &self.folder.path(name));
+    }
+
     fn wait_for_exit(&mut self) {
         let child = &mut self.program.as_mut().unwrap().0;
         wait_until("it quits", || child.try_wait().unwrap().inspect(|status| assert!(status.success())).is_some());
@@ -232,6 +237,23 @@ fn an_export_has_the_canvass_colours_and_a_pasted_picture_lies_under_the_maps() 
 }
 
 #[test]
+fn a_scene_a_palette_and_a_picture_can_be_dropped() {
+    let mut sitting = Sitting::new(STUDIO);
+    sitting.folder.write("my gasket.toml", gasket_at("0, 0.5"));
+    sitting.folder.write("warm.map", "255 0 0\n255 255 0\n");
+    image::RgbImage::from_pixel(20, 20, image::Rgb([0, 0, 255])).save(sitting.folder.path("blue.png")).unwrap();
+    sitting.open("fern --size 1000x668 --samples 1e7");
+    sitting.act("key m");
+    sitting.drop_file("my gasket.toml");
+    sitting.wait_for_title("my gasket");
+    sitting.drop_file("warm.map");
+    sitting.folder.write("copy.toml", gasket_at("0, 0.5"));
+    sitting.wait_for_picture_of("copy.toml --palette warm.map");
+    sitting.drop_file("blue.png");
+    wait_until("the picture lies on the canvas", || sitting.desktop.pixels(850..851, 150..151)[0][2] > 60);
+}
+
+#[test]
 fn typing_replaces_a_whole_number_and_a_stretching_map_stalls_nothing() {
     let mut sitting = Sitting::new(STUDIO);
     let fern = include_str!("../presets/fern.toml");
@@ -243,7 +265,7 @@ fn typing_replaces_a_whole_number_and_a_stretching_map_stalls_nothing() {
     sitting.act(
         "key m mousemove 100 155 sleep 0.3 click 1 sleep 0.5 mousemove 136 293 sleep 0.3 click 1 sleep 0.5 type 1.3",
     );
-    sitting.act("key Return sleep 0.3 key ctrl+s");
+    sitting.act("key ctrl+s");
     wait_until("it is saved", || String::from_utf8_lossy(&sitting.folder.read("mine.toml")).contains("[[1.3, 0.04]"));
     sitting.act("key ctrl+z");
     sitting.wait_for_picture_of(&format!("fern {view}"));

@@ -47,7 +47,7 @@ impl LinearSystem {
     /// `None` unless every map in use contracts.
     pub fn balls(&self) -> Option<Balls> {
         let contractions: Vec<f64> = self.maps.iter().map(|map| map.contraction()).collect();
-        self.maps_in_use().into_iter().all(|map| contractions[map] < 1.0 - 1e-9).then_some(())?;
+        self.contracts().then_some(())?;
         let states = self.chain.states_in_use();
         let mut centers = vec![DVector::zeros(self.dimension); self.chain.states()];
         for &state in &states {

@@ -117,9 +117,13 @@ impl Chain {
         0.0 - self.average(|_, probability| probability.ln())
     }
 
+    pub fn shown_states(&self) -> Vec<usize> {
+        (0..self.states()).filter(|&state| self.shown[state] > 0.0).collect()
+    }
+
     /// The states whose measures have a part in the picture.
     pub fn states_in_use(&self) -> Vec<usize> {
-        let mut found: Vec<usize> = (0..self.states()).filter(|&state| self.shown[state] > 0.0).collect();
+        let mut found = self.shown_states();
         let mut seen: Vec<bool> = self.shown.iter().map(|&share| share > 0.0).collect();
         let mut next = 0;
         while let Some(&state) = found.get(next) {

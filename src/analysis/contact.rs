@@ -36,7 +36,7 @@ impl Copies {
         };
         let maps = indices.iter().map(conjugate).collect();
         let to_scene = AffineMap { matrix: AffineMap::identity(system.dimension).matrix * radius, offset: center };
-        (system.chain.states() == 1 && system.contraction() < 1.0).then_some(Self { indices, maps, to_scene })
+        (system.chain.states() == 1 && system.contracts()).then_some(Self { indices, maps, to_scene })
     }
 
     /// [`Self::new`], for a caller that does not have the bounds already.

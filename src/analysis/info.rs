@@ -1,7 +1,6 @@
 //! Everything that can be said about a system, in one place.
 
 use nalgebra::{DMatrix, DVector};
-use serde::Serialize;
 
 use super::boxes::{Boxes, Line};
 use super::contact::Copies;
@@ -14,8 +13,7 @@ const AFFINE_POINTS: usize = 1_000_000;
 const NONLINEAR_POINTS: usize = 300_000;
 
 /// How far a figure can be trusted.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
-#[serde(rename_all = "snake_case")]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Certainty {
     /// To the precision of `f64`.
@@ -39,7 +37,7 @@ pub struct Dimension {
 }
 
 /// One map. All but its weight is `None` for a map that is not affine.
-#[derive(Clone, Debug, Serialize)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub struct MapAnalysis {
     /// Its probability.
@@ -82,7 +80,7 @@ pub struct Analysis {
     pub connected: Option<bool>,
     /// By increasing order.
     pub spectrum: Vec<SpectrumPoint>,
-    pub(crate) spectrum_certainty: Certainty,
+    spectrum_certainty: Certainty,
     pub(crate) box_counts: Vec<[f64; 2]>,
     pub(crate) box_fit: Option<Line>,
     pub(crate) linear: Option<LinearSystem>,
@@ -119,7 +117,7 @@ impl Scene {
         };
         let mut analysis = Analysis {
             maps: self.maps.iter().zip(self.probabilities()).map(describe).collect(),
-            contracts: linear.as_ref().map(|linear| linear.contraction() < 1.0),
+            contracts: linear.as_ref().map(|linear| linear.contracts()),
             lyapunov: linear.is_none().then(|| game.lyapunov_estimate()).flatten(),
             entropy: chain.entropy(),
             bounds: None,
@@ -157,6 +155,22 @@ impl Analysis {
         Some(linear.expected_position(start, steps).as_slice().into())
     }
 
+    pub(crate) fn contracts_on_average(&self) -> Option<bool> {
+        self.lyapunov.map(|exponent| exponent < LinearSystem::CONTRACTING.ln())
+    }
+
+    /// For the figures that carry none of their own.
+    pub(crate) fn certainties(&self) -> [(&'static str, Certainty); 5] {
+        let exact_if = |exact: bool| if exact { Certainty::Exact } else { Certainty::Estimate };
+        [
+            ("bounds", exact_if(self.contracts == Some(true))),
+            ("mean", exact_if(self.linear.is_some())),
+            ("covariance", exact_if(self.linear.is_some())),
+            ("lyapunov", exact_if(self.linear.as_ref().is_some_and(|linear| linear.ratios().is_some()))),
+            ("spectrum", self.spectrum_certainty),
+        ]
+    }
+
     /// What follows from the matrices.
     fn derive(&mut self, linear: &LinearSystem, settles: bool) {
         let exponents = linear.lyapunov_exponents();
@@ -168,8 +182,7 @@ impl Analysis {
             (self.mean, self.covariance) =
                 (Some(moments.mean.as_slice().into()), moments.covariance.as_ref().map(rows));
         }
-        let shown: Vec<usize> = (0..linear.chain.states()).filter(|&state| linear.chain.shown[state] > 0.0).collect();
-        let bounds = linear.balls().map(|balls| linear.bounds(&balls, &shown));
+        let bounds = linear.balls().map(|balls| linear.bounds(&balls, &linear.chain.shown_states()));
         let copies = bounds.as_ref().and_then(|bounds| Copies::new(linear, bounds));
         let ratios = linear.ratios();
         let separated = ratios.is_some() && copies.as_ref().is_some_and(Copies::are_separated);

@@ -62,6 +62,9 @@ pub struct LinearSystem {
 }
 
 impl LinearSystem {
+    /// A map contracts if it scales by less than this. Rounding can leave a rotation a hair under 1.
+    pub const CONTRACTING: f64 = 1.0 - 1e-9;
+
     /// `None` if some map is not affine. The final map has no part in it.
     pub fn new(scene: &Scene, chain: &Chain) -> Option<Self> {
         let maps = scene.maps.iter().map(|map| map.as_affine().map(|(matrix, offset)| AffineMap { matrix, offset }));
@@ -80,6 +83,10 @@ impl LinearSystem {
     /// The largest contraction among the maps in use.
     pub fn contraction(&self) -> f64 {
         self.maps_in_use().into_iter().map(|map| self.maps[map].contraction()).fold(0.0, f64::max)
+    }
+
+    pub fn contracts(&self) -> bool {
+        self.contraction() < Self::CONTRACTING
     }
 
     /// Follows random words inwards from `state`, and yields the logarithm of each one's norm.

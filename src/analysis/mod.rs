@@ -16,6 +16,7 @@ mod linear;
 mod locate;
 mod moments;
 mod spectrum;
+mod walker;
 
 pub use address::precise_point;
 pub use alias::Alias;
@@ -28,4 +29,4 @@ pub use info::{Analysis, Certainty, Dimension, MapAnalysis};
 pub use linear::{AffineMap, LinearSystem};
 pub use spectrum::SpectrumPoint;
 #[cfg(feature = "viewer")]
-pub use {cloud::Step, glance::Glance};
+pub use {glance::Glance, walker::Step};

@@ -52,7 +52,7 @@ impl LinearSystem {
         let positive =
             |found: DMatrix<f64>| in_use.iter().all(|&state| self.unflattened(&found, state).cholesky().is_some());
         let spread_is_finite =
-            self.contraction() < 1.0 || fixed_point(|x| self.step_spreads(x), &identities).is_some_and(positive);
+            self.contracts() || fixed_point(|x| self.step_spreads(x), &identities).is_some_and(positive);
         let contractions: Vec<f64> = self.maps.iter().map(|map| map.contraction()).collect();
         let mean_stretch = |&state: &usize| {
             self.chain.edges[state].iter().map(|edge| edge.probability * contractions[edge.map]).sum::<f64>()

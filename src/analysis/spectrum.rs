@@ -3,7 +3,7 @@
 use super::dimension::falling_root;
 
 /// The points where mass scales as size to the `alpha` form a set of dimension `f`.
-#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct SpectrumPoint {
     /// The order of the moment.

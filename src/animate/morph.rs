@@ -29,10 +29,13 @@ fn is_fitted(scene: &Scene) -> bool {
 impl Morph {
     pub fn new(ends: [Scene; 2]) -> Result<Self> {
         let mut settled = [settle(&ends[0])?, settle(&ends[1])?];
+        if ends[0].final_map != ends[1].final_map {
+            settled.iter_mut().for_each(drop_mirror);
+        }
         if let Some(side) = [1, 0].into_iter().find(|&side| ends[0].maps != ends[1].maps && can_move(&ends[side])) {
             let (other, frame) = settled[1 - side].clone();
             settled[side] = (moved(&settled[side].0, &settled[side].1, &frame, &other.view), frame);
-        } else if ends[0].view.y_down != ends[1].view.y_down && ends[1].dimension() == 2 {
+        } else if settled[0].0.view.y_down != settled[1].0.view.y_down && ends[1].dimension() == 2 {
             flip(&mut settled[1]);
         }
         let [(first, first_frame), (last, last_frame)] = settled;
@@ -98,9 +101,25 @@ fn moved(scene: &Scene, from: &Frame, to: &Frame, view: &View) -> Scene {
 }
 
 /// Points y the other way, and mirrors the picture to match.
-fn flip((scene, frame): &mut (Scene, Frame)) {
-    let lens = scene.final_map.get_or_insert(Map::new(Affine::identity(2)));
+fn flip(end: &mut (Scene, Frame)) {
+    let lens = end.0.final_map.get_or_insert(Map::new(Affine::identity(2)));
     lens.post = Some(lens.post.take().unwrap_or(Affine::identity(2)).then_mirrored());
+    turn_y_round(end);
+}
+
+/// Undoes the final map by which a `.flame` holds a scene whose y points up. Fading it in would flatten the picture.
+fn drop_mirror(end: &mut (Scene, Frame)) {
+    let mirror = Affine::identity(2).then_mirrored();
+    let is_mirror = |lens: &mut Map| {
+        let keeps_color = lens.color_speed == 0.0 || lens.color.is_none() && lens.color_index.is_none();
+        keeps_color && lens.opacity == 1.0 && lens.as_affine() == Some((mirror.matrix(), mirror.translation()))
+    };
+    if !end.0.camera.is_tilted() && end.0.final_map.take_if(is_mirror).is_some() {
+        turn_y_round(end);
+    }
+}
+
+fn turn_y_round((scene, frame): &mut (Scene, Frame)) {
     (scene.view.y_down, scene.view.rotate) = (!scene.view.y_down, -scene.view.rotate);
     (frame.center[1], frame.turn) = (-frame.center[1].clone(), Frame::turn(&scene.view));
 }

@@ -38,7 +38,7 @@ pub fn random(dice: &mut Dice, count: Option<usize>) -> Scene {
         maps: maps.iter().zip(&sizes).enumerate().map(map).collect(),
         coloring: Coloring::Palette,
         palette: palette::random(dice),
-        ..Scene::default()
+        ..Scene::empty()
     };
     scene.tone.brightness = 1.3;
     scene

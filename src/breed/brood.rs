@@ -96,7 +96,7 @@ impl Brood<'_> {
     }
 
     fn write_child(&self, engine: &Engine, options: &Options, number: u64, batch: &Batch) -> Result<Vec<Row>> {
-        let interrupted = || Error::system("interrupted before the batch was finished");
+        let interrupted = || Error::stopped("interrupted before the batch was finished");
         let (child, file) = (self.child(number)?, self.file(number));
         let path = self.folder.join(&file);
         let (picture, _) = Shot::new(&self.picture_of(&child)?)?.prepare_file(engine, &path, options)?;

@@ -52,7 +52,7 @@ pub fn random(dice: &mut Dice, count: Option<usize>) -> Scene {
         map.color_index = Some(rounded(1.0 - index as f64 / (colored - 1).max(1) as f64));
     }
     let final_map = dice.chance(0.25).then(|| lens(dice));
-    Scene { maps, final_map, coloring: Coloring::Palette, palette: palette::random(dice), ..Scene::default() }
+    Scene { maps, final_map, coloring: Coloring::Palette, palette: palette::random(dice), ..Scene::empty() }
 }
 
 /// A variation with parameters that suit it.

@@ -98,7 +98,7 @@ fn sample(scene: &Scene) -> Result<(Cloud, f64, bool), &'static str> {
     bare.widen_line_to_plane();
     let chain = Chain::new(&bare);
     let linear = LinearSystem::new(&bare, &chain).filter(|_| !scene.is_flame() && scene.final_map.is_none());
-    let is_bounded = linear.as_ref().is_some_and(|linear| linear.contraction() < 1.0);
+    let is_bounded = linear.as_ref().is_some_and(|linear| linear.contracts());
     match linear {
         Some(linear) if !is_bounded && linear.warm_up().is_err() => return Err("divergent"),
         Some(linear)

@@ -11,7 +11,8 @@ mod palette;
 mod table;
 
 use self::dice::Dice;
-use crate::error::{Error, Result};
+use crate::animate::Blend;
+use crate::error::{Error, Result, excerpt};
 use crate::random::derive;
 use crate::scene::Scene;
 
@@ -71,6 +72,21 @@ impl Child {
         let mut scene = self.scene.clone().with_size(factor * width, factor * height);
         (scene.image.samples, scene.image.quality) = (None, None);
         scene
+    }
+}
+
+impl Parentage {
+    /// Tries every parent now, so that a batch does not fail halfway.
+    pub fn cross_of(parents: Vec<Scene>) -> Result<Self> {
+        let [first, _, ..] = &parents[..] else {
+            return Err(Error::usage("a cross needs two or more scenes, or a file with several"));
+        };
+        for (other, number) in parents.iter().zip(1..).skip(1) {
+            Blend::new([first.clone(), other.clone()]).map_err(|error| {
+                error.about(format_args!("parent {number}, `{}`, and the first", excerpt(other.name())))
+            })?;
+        }
+        Ok(Self::Cross { parents })
     }
 }
 

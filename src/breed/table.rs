@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Child;
 use super::dice::rounded;
-use crate::error::{Error, Result};
+use crate::error::{Error, Result, excerpt};
 use crate::export::{PendingFile, SHEET_PICTURES, write_sheet};
 use crate::format::decode_text;
 use crate::scene::Center;
@@ -92,7 +92,7 @@ impl Table {
 }
 
 /// A spreadsheet may have changed the separator, the spacing, or the order of the columns.
-fn read_rows(text: &str) -> Result<Vec<Row>> {
+fn read_rows(text: &str, warn: &dyn Fn(String)) -> Result<Vec<Row>> {
     let header = text.lines().next().unwrap_or_default();
     let separator = [b'\t', b';'].into_iter().find(|own| header.as_bytes().contains(own)).unwrap_or(b',');
     let mut reader =
@@ -105,6 +105,9 @@ fn read_rows(text: &str) -> Result<Vec<Row>> {
         names.iter().position(|own| own.eq_ignore_ascii_case(name)).ok_or_else(missing)
     };
     let columns: Vec<usize> = COLUMNS.trim_end().split(',').map(column).collect::<Result<_>>()?;
+    for (_, name) in names.iter().enumerate().filter(|(at, name)| !columns.contains(at) && !name.is_empty()) {
+        warn(format!("the column `{}` is not a batch's own, and is left out", excerpt(name)));
+    }
     let mut rows = Vec::new();
     for record in reader.records() {
         let record = record.map_err(damaged)?;
@@ -119,14 +122,20 @@ fn read_rows(text: &str) -> Result<Vec<Row>> {
 
 /// Joins the tables at `paths` into `output`, and puts the batch's contact sheet beside that. Returns the number of
 /// pictures.
-pub fn merge_tables(paths: &[PathBuf], output: &Path) -> Result<u64> {
+pub fn merge_tables(paths: &[PathBuf], output: &Path, warn: &dyn Fn(String)) -> Result<u64> {
     let mut rows: Vec<(Row, &PathBuf)> = Vec::new();
     for path in paths {
         let refuse = |cause: String| Error::input(cause).in_file(path.display());
         let bytes = std::fs::read(path).map_err(|cause| Error::io("read", path, cause))?;
-        for row in
-            decode_text(&bytes).and_then(|text| read_rows(&text)).map_err(|error| error.in_file(path.display()))?
+        for row in decode_text(&bytes)
+            .and_then(|text| read_rows(&text, warn))
+            .map_err(|error| error.in_file(path.display()))?
         {
+            if !row.batch.starts_with(&format!("v{VERSION}-")) {
+                return Err(refuse(
+                    "this table was written by a later fernlight, or its column `batch` was changed".into(),
+                ));
+            }
             if let Some((_, first)) =
                 rows.first().filter(|(first, _)| (&first.batch, first.pictures) != (&row.batch, row.pictures))
             {

@@ -6,14 +6,14 @@ use std::time::Instant;
 use super::engine_args::EngineArgs;
 use super::progress::{Bar, stop_on_interrupt};
 use super::scene_args::{AmountArgs, LookArgs, ViewArgs};
-use super::source::Sources;
+use super::source::{Sources, as_file, names_a_folder, refuse_to_overwrite};
 use super::{console, values};
 use crate::animate::{Ease, Kind, Motion, Reel, Timing};
 use crate::error::{Error, Result};
 use crate::export::FileKind;
 use crate::export::movie::{Footage, FrameLabel, FramePaths, MovieKind};
 use crate::job::{Engine, Options};
-use crate::scene::Scene;
+use crate::scene::{Center, Scene};
 use crate::shard::Shard;
 use crate::stop::Stop;
 
@@ -77,6 +77,8 @@ pub struct Animate {
 impl Animate {
     pub fn run(&self) -> Result<()> {
         let (started, options) = (Instant::now(), self.engine.options());
+        let mut inputs = self.sources.scenes.iter().filter_map(|name| as_file(name));
+        inputs.try_for_each(|input| refuse_to_overwrite(input, &self.output))?;
         let (motion, job) = self.motion()?;
         let frames = self.frames.unwrap_or((FRAMES_A_LEG * motion.legs() as u32).min(MOST_FRAMES));
         let (paths, movie) = self.destination(frames)?;
@@ -101,8 +103,14 @@ impl Animate {
         bar.clear();
         rendered?;
 
-        let mut place = paths.path(wanted.first().copied().unwrap_or(1)).display().to_string()
-            + if wanted.len() > 1 { " and on" } else { "" };
+        let mut place = match &wanted[..] {
+            [] => self.output.display().to_string(),
+            [only] => paths.path(*only).display().to_string(),
+            [first, ..] => format!("{} and on", paths.path(*first).display()),
+        };
+        if movie.is_none() && self.frame.is_none() && paths.path(frames + 1).exists() {
+            console::warn(format_args!("frames of a longer animation stay, from {}", paths.path(frames + 1).display()));
+        }
         if let Some(kind) = film {
             let files: Vec<PathBuf> = wanted.iter().map(|&frame| paths.path(frame)).collect();
             write_film(kind, &self.output, &files, self.fps, &options.stop)?;
@@ -133,6 +141,9 @@ impl Animate {
         let may_morph = self.motion.is_none_or(|kind| kind == Kind::Morph);
         let keyframes = self.sources.load(may_morph)?.into_iter().map(adjust).collect::<Result<Vec<_>>>()?;
         let kind = self.motion.unwrap_or(if keyframes.len() > 1 { Kind::Morph } else { Kind::Turn });
+        if kind == Kind::Zoom && matches!(self.view.center, Some(Center::Point(_))) {
+            return Err(Error::usage("an endless zoom heads for a periodic point; give it as --center address:1(23)"));
+        }
         let ease = self.ease.unwrap_or(if kind == Kind::Morph { Ease::Smooth } else { Ease::Linear });
         let motion = match &keyframes[..] {
             [(scene, _)] => Motion::looping(kind, scene, ease),
@@ -149,11 +160,9 @@ impl Animate {
     }
 
     fn destination(&self, frames: u32) -> Result<(FramePaths, Option<MovieKind>)> {
-        let is_folder =
-            self.output.is_dir() || self.output.extension().is_none() || self.output.to_string_lossy().ends_with('/');
         match (FramePaths::of_pattern(&self.output, frames), MovieKind::of(&self.output)) {
             (Some(paths), _) if FileKind::of(&self.output).ok() == Some(FileKind::Png) => Ok((paths, None)),
-            (None, _) if is_folder => Ok((FramePaths::in_folder(&self.output, frames)?, None)),
+            (None, _) if names_a_folder(&self.output) => Ok((FramePaths::in_folder(&self.output, frames)?, None)),
             (None, Some(_)) if self.frame.is_some() => {
                 Err(Error::usage("--frame needs a folder, or a name with {n} in it"))
             }
@@ -187,7 +196,7 @@ fn render(
         shot.label = Some(label.of_frame(frame).text());
         let (file, report) = shot.prepare_file(&engine, &path, &options)?;
         if options.stop.requests() > 0 {
-            return Err(Error::system(format!("interrupted at frame {frame}; the same command goes on from there")));
+            return Err(Error::stopped(format!("interrupted at frame {frame}; the same command goes on from there")));
         }
         file.finish()?;
         if !has_warned {
@@ -202,7 +211,7 @@ pub fn write_film(kind: MovieKind, path: &Path, frames: &[PathBuf], rate: f64, s
     let bar = Bar::new();
     let progress = |done: f64| {
         bar.show(done, "encoding");
-        if stop.requests() == 0 { Ok(()) } else { Err(Error::system("interrupted; the frames are kept")) }
+        if stop.requests() == 0 { Ok(()) } else { Err(Error::stopped("interrupted; the frames are kept")) }
     };
     let written = kind.write(path, &Footage { frames, rate, progress: &progress });
     bar.clear();

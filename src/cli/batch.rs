@@ -38,6 +38,12 @@ pub fn for_each_entry(
             .find(|path| taken.insert(path.to_string_lossy().to_lowercase()));
         free.filter(|_| is_pattern(pattern)).unwrap_or(pattern.into())
     };
+    let mut work = |index: usize, path: &Path| {
+        if let Some(folder) = path.parent().filter(|_| pattern.parent().is_some_and(is_pattern)) {
+            std::fs::create_dir_all(folder).map_err(|cause| Error::io("make", folder, cause))?;
+        }
+        work(index, path)
+    };
     if !source.wants_all() || names.len() == 1 {
         let index = if source.wants_all() { 0 } else { source.index(file)? };
         return if shard.owns(0) { work(index, &path_of(index)).map(drop) } else { Ok(()) };
@@ -52,9 +58,6 @@ pub fn for_each_entry(
         let path = path_of(index);
         if !shard.owns(index as u64) {
             return Ok(true);
-        }
-        if let Some(folder) = path.parent().filter(|_| pattern.parent().is_some_and(is_pattern)) {
-            std::fs::create_dir_all(folder).map_err(|cause| Error::io("make", folder, cause))?;
         }
         work(index, &path)
     })

@@ -100,10 +100,7 @@ impl Mutate {
 impl Cross {
     pub fn run(&self) -> Result<()> {
         let parents: Vec<Scene> = self.sources.load(true)?.into_iter().map(|(scene, _)| scene).collect();
-        if parents.len() < 2 {
-            return Err(Error::usage("a cross needs two or more scenes, or a file with several"));
-        }
-        self.brood.run(Parentage::Cross { parents }, &self.sources.scenes)
+        self.brood.run(Parentage::cross_of(parents)?, &self.sources.scenes)
     }
 }
 
@@ -116,6 +113,13 @@ impl BroodArgs {
         let is_file = |path: &&Path| !path.is_dir() && (TextFormat::of(path).is_ok() || FileKind::of(path).is_ok());
         let file = self.output.as_deref().filter(is_file);
         if let Some(folder) = self.output.as_deref().filter(|_| file.is_none()) {
+            if self.count.is_none() && !source::names_a_folder(folder) {
+                return Err(Error::usage(format!(
+                    "cannot tell what to write to {}; name a .toml, .flame, .ifs, .csv, .png, .exr or .npy file, or end \
+                     a folder's name in /",
+                    folder.display()
+                )));
+            }
             return self.write_batch(recipe, &parents, folder, &options);
         }
         if self.count.is_some_and(|count| count > 1) || self.shard.is_some() {

@@ -30,6 +30,8 @@ pub struct Convert {
 impl Convert {
     pub fn run(&self) -> Result<()> {
         let (format, file) = (TextFormat::of(&self.output)?, self.source.file()?);
+        let guard = |path: &Path| self.source.refuse_to_overwrite(path);
+        guard(&self.output)?;
         let text_of = |index: usize| {
             let scene = self.look.apply(self.view.apply(load_entry(&file, index)?)?)?;
             text_of(&scene, format, &self.output).map_err(|error| self.source.blame(error))
@@ -46,6 +48,7 @@ impl Convert {
             return all;
         }
         super::batch::for_each_entry(&self.source, &file, &self.output, Shard::WHOLE, |index, path| {
+            guard(path)?;
             PendingFile::write_whole(path, text_of(index)?.as_bytes()).map(|()| true)
         })
     }
@@ -55,7 +58,7 @@ impl Convert {
 pub fn text_of(scene: &Scene, format: TextFormat, path: &Path) -> Result<String> {
     let (text, losses) = scene_text(scene, format)?;
     if !losses.is_empty() {
-        console::warn(format_args!("{} cannot hold: {}", path.display(), losses.join("; ")));
+        console::warn(format_args!("{} leaves out: {}", path.display(), losses.join("; ")));
     }
     Ok(text)
 }

@@ -5,8 +5,9 @@ use std::path::{Path, PathBuf};
 use super::console;
 use super::engine_args::Threads;
 use super::source::refuse_to_overwrite;
-use crate::codec::{Compressed, PictureFormat, Start};
+use crate::codec::{Compressed, Start};
 use crate::error::{Error, Result};
+use crate::export::PictureFormat;
 use crate::format::open_picture;
 
 #[derive(clap::Args)]
@@ -23,7 +24,7 @@ pub struct Decode {
     /// What iteration begins with: a grey level from 0 to 255, or any picture
     #[arg(long, value_name = "LEVEL|IMAGE", default_value = "128")]
     start: PathBuf,
-    /// Stop after this many iterations [default: when the picture no longer changes]
+    /// The most iterations to make; they also end once the picture no longer changes, or at 48
     #[arg(long, value_name = "N")]
     iterations: Option<usize>,
     /// Also write the start and every iteration, numbered from 00 in place of {n}, as in step-{n}.png
@@ -36,7 +37,9 @@ pub struct Decode {
 impl Decode {
     pub fn run(&self) -> Result<()> {
         let format = PictureFormat::of(&self.output)?;
-        refuse_to_overwrite(&self.file, &self.output)?;
+        let guard =
+            |output: &Path| refuse_to_overwrite(&self.file, output).and(refuse_to_overwrite(&self.start, output));
+        guard(&self.output)?;
         let series = self.series()?;
         self.threads.engine()?.pool.install(|| {
             let compressed = Compressed::open(&self.file)?;
@@ -44,20 +47,20 @@ impl Decode {
             let (picture, iterations) = compressed.draw(scale, &start, self.iterations);
             let (width, height, losses) = (picture.width(), picture.height(), format.losses(&picture));
             if !losses.is_empty() {
-                console::warn(format_args!("{} cannot hold: {}", self.output.display(), losses.join("; ")));
+                console::warn(format_args!("{} leaves out: {}", self.output.display(), losses.join("; ")));
             }
             if let Some((pattern, format)) = series {
                 // Each is drawn from the start again, since only the tiles being drawn are ever held at full precision.
                 for step in 0..=iterations {
                     let path = PathBuf::from(pattern.replace("{n}", &format!("{step:02}")));
-                    refuse_to_overwrite(&self.file, &path)?;
+                    guard(&path)?;
                     format.save(compressed.draw(scale, &start, Some(step)).0, &path)?;
                 }
             }
             format.save(picture, &self.output)?;
-            let (name, plural) =
-                (console::tidy(&self.output.to_string_lossy()), if iterations == 1 { "" } else { "s" });
-            console::print(format_args!("{name}: {width}x{height} after {iterations} iteration{plural}"))
+            let (name, iterations) =
+                (console::tidy(&self.output.to_string_lossy()), console::counted(iterations as u64, "iteration"));
+            console::print(format_args!("{name}: {width}x{height} after {iterations}"))
         })
     }
 

@@ -6,10 +6,10 @@ use std::time::{Duration, Instant};
 use super::engine_args::EngineArgs;
 use super::progress::{Bar, stop_on_interrupt};
 use super::scene_args::{AmountArgs, LookArgs, ViewArgs};
-use super::source::{Source, load_entry};
+use super::source::{Source, load_entry, refuse_to_overwrite};
 use super::{console, values};
 use crate::error::{Error, Result};
-use crate::export::{FileKind, Shape, export_level};
+use crate::export::{FileKind, Shape, export_level, is_same_file};
 use crate::job::{Engine, Options, Report, Shot};
 use crate::number::short;
 use crate::scene::Scene;
@@ -44,7 +44,7 @@ pub struct Draw {
     #[arg(long, value_name = "BYTES", value_parser = values::bytes)]
     memory: Option<u64>,
     /// Play no chaos game: apply all maps this many times to a shape, and write .png or .svg
-    #[arg(long, value_name = "L", requires = "export", conflicts_with_all = ["checkpoint", "time", "samples", "quality"],
+    #[arg(long, value_name = "L", requires = "export", conflicts_with_all = ["checkpoint", "time", "samples", "quality", "depth"],
         value_parser = clap::value_parser!(u32).range(..=1000))]
     level: Option<u32>,
     /// The shape for --level: corners such as '0,0;1,0;0,1', or a picture [default: the unit square]
@@ -84,8 +84,10 @@ impl Draw {
                     .map_err(|error| self.source.blame(error));
             }
         };
-        FileKind::of(path)?;
-        if self.checkpoint.as_ref() == Some(path) {
+        if FileKind::of(path)? != FileKind::Png && options.sixteen_bits {
+            return Err(Error::usage("--depth is for a PNG"));
+        }
+        if self.checkpoint.as_ref().is_some_and(|checkpoint| is_same_file(checkpoint, path)) {
             return Err(Error::usage("the checkpoint and the export must be different files"));
         }
         let (file, mut engine) = (self.source.file()?, None);
@@ -96,7 +98,7 @@ impl Draw {
             let ready = engine.take().map_or_else(|| Engine::new(&options), Ok)?;
             export(engine.insert(ready), &shot, Some(path), &options).map_err(|error| self.source.blame(error))?;
             match options.stop.requests() {
-                1.. if !of_entries.is_whole() => Err(Error::system("interrupted before this share was finished")),
+                1.. if !of_entries.is_whole() => Err(Error::stopped("interrupted before this share was finished")),
                 requests => Ok(requests == 0),
             }
         })
@@ -104,11 +106,13 @@ impl Draw {
 
     fn export_level(&self, level: u32, path: &Path, shard: Shard) -> Result<()> {
         let shape = match self.shape.as_deref() {
-            None | Some("square") => Shape::square(),
+            None => Shape::square(),
             Some(text) if text.contains(',') && !Path::new(text).exists() => {
                 Shape::Polygon(values::corners(text).map_err(Error::usage)?)
             }
-            Some(file) => Shape::open_picture(Path::new(file))?,
+            Some(file) => {
+                refuse_to_overwrite(Path::new(file), path).and_then(|()| Shape::open_picture(Path::new(file)))?
+            }
         };
         let file = self.source.file()?;
         super::batch::for_each_entry(&self.source, &file, path, shard, |index, path| {
@@ -158,7 +162,7 @@ pub fn export(engine: &Engine, shot: &Shot, path: Option<&Path>, options: &Optio
     let report = report?;
     if options.stop.requests() > 0 && (path.is_none() || !options.shard.is_whole()) {
         // A scheduler must not take this for a finished task.
-        return Err(Error::system(format!("interrupted; the same command goes on with share {}", options.shard)));
+        return Err(Error::stopped(format!("interrupted; the same command goes on with share {}", options.shard)));
     }
     report.warnings.iter().for_each(console::warn);
     if options.stop.requests() > 0 {

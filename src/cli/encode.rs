@@ -36,6 +36,12 @@ fn bits_per_pixel(text: &str) -> Result<f64, String> {
 impl Encode {
     pub fn run(&self) -> Result<()> {
         refuse_to_overwrite(&self.image, &self.output)?;
+        if image::ImageFormat::from_path(&self.output).is_ok() {
+            return Err(Error::usage(format!(
+                "{} would not be such a picture; end its name in .pifs",
+                self.output.display()
+            )));
+        }
         let (engine, picture) = (self.threads.engine()?, open_picture(&self.image)?);
         let (width, height) = (picture.width(), picture.height());
         let (stop, bar) = (Stop::default(), Bar::new());
@@ -43,7 +49,7 @@ impl Encode {
         let mut file = PendingFile::create(&self.output)?;
         let report = |done: f64| {
             bar.show(done, "encoding");
-            if stop.requests() == 0 { Ok(()) } else { Err(Error::system("interrupted; nothing was written")) }
+            if stop.requests() == 0 { Ok(()) } else { Err(Error::stopped("interrupted; nothing was written")) }
         };
         let encoded = engine.pool.install(|| encode(picture, self.bpp, engine.vectors.level, &report));
         bar.clear();

@@ -48,7 +48,7 @@ impl EngineArgs {
 pub struct Threads {
     /// Threads on the CPU [default: one for each core]
     #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    pub threads: Option<usize>,
 }
 
 impl Threads {

@@ -6,6 +6,7 @@ use std::time::{Duration, Instant};
 
 use image::ImageFormat;
 
+use super::engine_args::Threads;
 use super::progress::{Bar, stop_on_interrupt};
 use super::{console, source, values};
 use crate::error::{Error, Result};
@@ -46,9 +47,8 @@ pub struct Fit {
     /// Seeds the search
     #[arg(long, value_name = "N", default_value_t = 0)]
     seed: u64,
-    /// Threads to search on [default: one for each core]
-    #[arg(long, value_name = "N")]
-    threads: Option<usize>,
+    #[command(flatten)]
+    threads: Threads,
     /// Print the figures as JSON
     #[arg(long)]
     json: bool,
@@ -57,13 +57,15 @@ pub struct Fit {
 impl Fit {
     pub fn run(&self) -> Result<()> {
         let started = Instant::now();
-        let options = Options { threads: self.threads, ..Options::default().backend(Backend::Cpu) };
+        let options = Options { threads: self.threads.threads, ..Options::default().backend(Backend::Cpu) };
         let pool = Engine::new(&options)?.pool;
         let mut search = Search { maps: self.maps.unwrap_or(0) as usize, seed: self.seed, ..Search::default() };
         stop_on_interrupt(&search.stop);
         let mut output = self.pending(&self.output, "toml")?;
         let comparison = self.compare.as_deref().map(|path| self.pending(path, "png")).transpose()?;
-        let target = pool.install(|| self.target()).map_err(|error| error.in_file(self.image.display()))?;
+        let target = pool
+            .install(|| Target::new(&open_picture(&self.image)?, self.ink))
+            .map_err(|error| error.in_file(self.image.display()))?;
         search.start = self.from.as_deref().map(load_start).transpose()?;
         (search.time, search.rounds) = (self.time.saturating_sub(started.elapsed()), self.rounds);
 
@@ -86,11 +88,6 @@ impl Fit {
         console::print(self.report(&fitted, started.elapsed().as_secs_f64()))
     }
 
-    fn target(&self) -> Result<Target> {
-        let picture = open_picture(&self.image)?;
-        if self.ink == Ink::Auto { Target::new(&picture) } else { Target::with_ink(&picture, self.ink) }
-    }
-
     fn pending(&self, path: &Path, ending: &str) -> Result<PendingFile> {
         if !path.extension().is_some_and(|own| own.eq_ignore_ascii_case(ending)) {
             return Err(Error::usage(format!("cannot write {}; end its name in .{ending}", path.display())));
@@ -110,13 +107,13 @@ impl Fit {
             return format!("{figures:#}");
         }
         format!(
-            "{}: {maps} map{} in {seconds:.1} s\n\
+            "{}: {} in {seconds:.1} s\n\
              collage error  {collage_error:.2} pixels\n\
              bound          {bound:.2} pixels, as the maps contract by {contraction:.3}\n\
              distance       {distance:.2} pixels\n\
              F1             {f1:.4}",
             self.output.display(),
-            if maps == 1 { "" } else { "s" },
+            console::counted(maps as u64, "map"),
         )
     }
 }

@@ -6,7 +6,7 @@ use serde_json::{Value, json};
 
 use super::source::Source;
 use super::{console, values};
-use crate::analysis::{Analysis, Certainty, Dimension};
+use crate::analysis::{Analysis, Certainty, Dimension, MapAnalysis, SpectrumPoint};
 use crate::error::{Error, Result};
 use crate::export::{PendingFile, chart};
 use crate::scene::Scene;
@@ -44,6 +44,11 @@ pub struct Info {
 
 impl Info {
     pub fn run(&self) -> Result<()> {
+        for path in [&self.spectrum_plot, &self.box_plot].into_iter().flatten() {
+            if !path.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("svg")) {
+                return Err(Error::usage(format!("a plot is SVG; end the name of {} in .svg", path.display())));
+            }
+        }
         let mut scene = self.source.load()?;
         scene.shown_part = self
             .part
@@ -105,12 +110,22 @@ fn report(scene: &Scene, analysis: &Analysis) -> Value {
     let each = |part: fn(Dimension) -> Value| {
         Value::from_iter(dimensions.map(|(name, figure)| (name, figure.map_or(Value::Null, part))))
     };
-    let exact_if = |exact: bool| if exact { Certainty::Exact } else { Certainty::Estimate };
+    let describe_map = |map: &MapAnalysis| {
+        json!({
+            "weight": map.weight,
+            "contraction": map.contraction,
+            "determinant": map.determinant,
+            "fixed_point": map.fixed_point,
+        })
+    };
+    let describe_point =
+        |point: &SpectrumPoint| json!({ "q": point.q, "tau": point.tau, "alpha": point.alpha, "f": point.f });
+    let certainties = analysis.certainties().map(|(figure, certainty)| (figure, name_of(certainty)));
     json!({
         "name": scene.name(),
-        "maps": analysis.maps,
+        "maps": Value::from_iter(analysis.maps.iter().map(describe_map)),
         "contracts": analysis.contracts,
-        "contracts_on_average": analysis.lyapunov.map(|exponent| exponent < 0.0),
+        "contracts_on_average": analysis.contracts_on_average(),
         "lyapunov": analysis.lyapunov,
         "entropy": analysis.entropy,
         "bounds": analysis.bounds,
@@ -118,17 +133,19 @@ fn report(scene: &Scene, analysis: &Analysis) -> Value {
         "covariance": analysis.covariance,
         "connected": analysis.connected,
         "dimension": each(|figure| json!(figure.value)),
-        "dimension_certainty": each(|figure| json!(figure.certainty)),
+        "dimension_certainty": each(|figure| json!(name_of(figure.certainty))),
         "box_uncertainty": analysis.box_dimension.and_then(|figure| figure.uncertainty),
-        "certainty": {
-            "bounds": exact_if(analysis.contracts == Some(true)),
-            "mean": exact_if(analysis.linear.is_some()),
-            "covariance": exact_if(analysis.linear.is_some()),
-            "lyapunov": exact_if(analysis.linear.as_ref().is_some_and(|linear| linear.ratios().is_some())),
-            "spectrum": analysis.spectrum_certainty,
-        },
-        "spectrum": analysis.spectrum,
+        "certainty": Value::from_iter(certainties),
+        "spectrum": Value::from_iter(analysis.spectrum.iter().map(describe_point)),
     })
+}
+
+fn name_of(certainty: Certainty) -> &'static str {
+    match certainty {
+        Certainty::Exact => "exact",
+        Certainty::UpperBound => "upper_bound",
+        Certainty::Estimate => "estimate",
+    }
 }
 
 fn show(value: &Value) -> String {

@@ -48,16 +48,21 @@ impl Merge {
         let _ =
             std::fs::File::open(&self.files[0]).and_then(|mut file| std::io::Read::read_exact(&mut file, &mut start));
         let name = console::tidy(&self.export.to_string_lossy());
-        if &start == crate::format::png::SIGNATURE {
+        let is_film = &start == crate::format::png::SIGNATURE;
+        let is_table = self.export.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv"));
+        if (is_film || is_table) && (options.sixteen_bits || self.look != LookArgs::default()) {
+            return Err(Error::usage("only checkpoints can be given a new look or depth as they are merged"));
+        }
+        if is_film {
             let unknown = || Error::usage("frames make a .gif, .apng, .mp4 or .webm file");
             let (kind, (frames, label)) =
                 (MovieKind::of(&self.export).ok_or_else(unknown)?, order_frames(&self.files)?);
             animate::write_film(kind, &self.export, &frames, self.fps.unwrap_or(label.fps), &options.stop)?;
             console::print(format_args!("{name}: {}", console::counted(frames.len() as u64, "frame")))
-        } else if self.export.extension().is_some_and(|ending| ending.eq_ignore_ascii_case("csv")) {
+        } else if is_table {
             console::print(format_args!(
                 "{name}: {}",
-                console::counted(merge_tables(&self.files, &self.export)?, "picture")
+                console::counted(merge_tables(&self.files, &self.export, &console::warn)?, "picture")
             ))
         } else {
             self.merge_still(&options)

@@ -84,9 +84,10 @@ enum Command {
     Man(manual::Man),
 }
 
-/// Runs the `fernlight` program on this process's arguments.
+/// Runs the `fernlight` program on this process's arguments. Public only for `main`, and no part of the API.
 ///
 /// The exit code is 0 on success, 2 for a wrong call and 1 for anything else.
+#[doc(hidden)]
 pub fn run_command_line() -> ExitCode {
     let arguments = Arguments::parse();
     let outcome = match arguments.command {

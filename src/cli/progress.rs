@@ -39,9 +39,22 @@ impl Bar {
     }
 }
 
-/// The first two interrupts go to `stop`, and a third ends the program.
+/// The first two of Ctrl-C go to `stop`, and a third ends the program. A request to terminate counts as two, so that
+/// checkpoints are saved but no scheduler takes half a picture for a finished one.
 pub fn stop_on_interrupt(stop: &Stop) {
-    let stop = stop.clone();
-    // Without a handler Ctrl-C merely ends the program, which is no reason to refuse the work.
-    let _ = ctrlc::set_handler(move || if stop.requests() < 2 { stop.request() } else { std::process::exit(130) });
+    let own = stop.clone();
+    // Without a handler a signal merely ends the program, which is no reason to refuse the work.
+    let _ = ctrlc::set_handler(move || if own.requests() < 2 { own.request() } else { std::process::exit(1) });
+    #[cfg(unix)]
+    if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) {
+        let stop = stop.clone();
+        std::thread::spawn(move || {
+            for _ in signals.forever() {
+                if stop.requests() >= 2 {
+                    std::process::exit(1);
+                }
+                stop.abandon();
+            }
+        });
+    }
 }

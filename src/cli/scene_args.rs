@@ -24,7 +24,7 @@ pub struct ViewArgs {
     pub size: Option<[u32; 2]>,
     /// The view's middle, in decimals of any length, or an address such as address:231(12)
     #[arg(long, value_name = "X,Y", allow_hyphen_values = true)]
-    center: Option<Center>,
+    pub center: Option<Center>,
     /// The view's height in scene units, down to 1e-10000
     #[arg(long, value_name = "S", value_parser = Number::parse, allow_hyphen_values = true)]
     span: Option<Number>,
@@ -32,13 +32,13 @@ pub struct ViewArgs {
     #[arg(long, value_name = "Z", value_parser = Number::parse_reciprocal, allow_hyphen_values = true)]
     zoom: Option<Number>,
     /// Turn the picture from the x axis towards the y axis
-    #[arg(long, value_name = "DEGREES", value_parser = values::number, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES", value_parser = values::degrees, allow_hyphen_values = true)]
     rotate: Option<f64>,
     /// Orbit a system in space about its y axis
-    #[arg(long, value_name = "DEGREES", value_parser = values::number, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES", value_parser = values::degrees, allow_hyphen_values = true)]
     yaw: Option<f64>,
     /// Look down on a system in space
-    #[arg(long, value_name = "DEGREES", value_parser = values::number, allow_hyphen_values = true)]
+    #[arg(long, value_name = "DEGREES", value_parser = values::degrees, allow_hyphen_values = true)]
     pitch: Option<f64>,
     /// One over the eye's distance; 0 for none
     #[arg(long, value_name = "P", value_parser = values::number, allow_hyphen_values = true)]
@@ -48,7 +48,7 @@ pub struct ViewArgs {
     part: Option<String>,
 }
 
-#[derive(clap::Args)]
+#[derive(clap::Args, Default, PartialEq)]
 #[command(next_help_heading = "Look")]
 pub struct LookArgs {
     /// A gain on the log density [default: 1, or a flame's own]
@@ -116,10 +116,7 @@ impl ViewArgs {
             (view.span, view.shrink) = (self.span.clone(), None);
         }
         if let Some(shrink) = &self.zoom {
-            let both = |own: &Number| {
-                Number::parse_reciprocal(&format!("({})*({})", own.reciprocal_text(), shrink.reciprocal_text()))
-            };
-            view.shrink = Some(view.shrink.as_ref().map_or(Ok(shrink.clone()), both)?);
+            view.magnify(shrink)?;
         }
         view.rotate = self.rotate.unwrap_or(view.rotate);
         (camera.yaw, camera.pitch) = (self.yaw.or(camera.yaw), self.pitch.or(camera.pitch));

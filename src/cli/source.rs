@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use super::console;
 use crate::error::{Error, Result};
+use crate::export::is_same_file;
 use crate::format::{SceneFile, is_preset};
 use crate::scene::Scene;
 
@@ -72,7 +73,7 @@ pub fn as_file(name: &Path) -> Option<&Path> {
 }
 
 pub fn open(name: &Path) -> Result<SceneFile> {
-    as_file(name).map_or_else(|| SceneFile::of_preset(&name.to_string_lossy()), SceneFile::open)
+    as_file(name).map_or_else(|| SceneFile::of_preset(&name.to_string_lossy()), SceneFile::open_or_read_input)
 }
 
 impl Source {
@@ -85,7 +86,9 @@ impl Source {
     }
 
     pub fn index(&self, file: &SceneFile) -> Result<usize> {
-        self.entry.as_deref().map_or(Ok(0), |entry| file.find(entry))
+        let Some(entry) = self.entry.as_deref() else { return Ok(0) };
+        let one_only = || Error::usage("this call takes one entry; give --entry a name or a number");
+        file.find(entry).map_err(|error| if self.wants_all() { one_only() } else { error })
     }
 
     pub fn load(&self) -> Result<Scene> {
@@ -101,6 +104,10 @@ impl Source {
         indices.map(|index| load_entry(&file, index)).collect()
     }
 
+    pub fn refuse_to_overwrite(&self, output: &Path) -> Result<()> {
+        as_file(&self.scene).map_or(Ok(()), |input| refuse_to_overwrite(input, output))
+    }
+
     /// Lays `error` at this scene's door, if it is about a scene.
     pub fn blame(&self, error: Error) -> Error {
         error.in_file(self.scene.display())
@@ -113,8 +120,12 @@ pub fn load_entry(file: &SceneFile, index: usize) -> Result<Scene> {
     Ok(scene)
 }
 
+pub fn names_a_folder(path: &Path) -> bool {
+    path.is_dir() || path.extension().is_none() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 pub fn refuse_to_overwrite(input: &Path, output: &Path) -> Result<()> {
-    if input.canonicalize().is_ok_and(|input| output.canonicalize().is_ok_and(|output| input == output)) {
+    if input.exists() && is_same_file(input, output) {
         return Err(Error::usage(format!("{} is the input too; give the output another name", output.display())));
     }
     Ok(())

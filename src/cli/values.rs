@@ -12,6 +12,10 @@ pub fn number(text: &str) -> Parsed<f64> {
     Number::parse(text).map(|number| number.value()).map_err(|error| error.to_string())
 }
 
+pub fn degrees(text: &str) -> Parsed<f64> {
+    Number::parse_degrees(text).map(|number| number.value()).map_err(|error| error.to_string())
+}
+
 pub fn share(text: &str) -> Parsed<f64> {
     Some(number(text)?).filter(|share| (0.0..=1.0).contains(share)).ok_or("expected a number from 0 to 1".into())
 }
@@ -29,7 +33,7 @@ fn with_unit(text: &str, units: &[(&str, f64)]) -> Option<f64> {
 }
 
 pub fn count(text: &str) -> Parsed<u64> {
-    let count = with_unit(text, &[("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9), ("b", 1e9), ("t", 1e12)]);
+    let count = with_unit(text, &[("", 1.0), ("k", 1e3), ("m", 1e6), ("g", 1e9), ("t", 1e12)]);
     count
         .filter(|&count| count >= 1.0)
         .map(|count| count.round() as u64)

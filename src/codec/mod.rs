@@ -12,7 +12,6 @@ mod encode;
 mod map;
 mod neighbors;
 mod operator;
-mod output;
 mod plane;
 mod seams;
 mod stream;
@@ -24,4 +23,3 @@ mod window;
 
 pub use decode::{Compressed, Start};
 pub use encode::encode;
-pub use output::PictureFormat;

@@ -23,6 +23,8 @@ pub struct Position {
     pub rounds: u64,
     /// The samples that those rounds were to draw, on all shards together.
     pub issued: u64,
+    /// A hash of the rounds' sizes, which shards must agree on.
+    pub history: u32,
     pub tally: Tally,
     /// Of the share of the measure that the samples were drawn from.
     pub log_weight: f64,
@@ -43,7 +45,9 @@ impl Position {
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Header {
-    scene: String,
+    pub scene: String,
+    /// The scene of the first run, with its view and camera written out.
+    pub framed: String,
     pub margin: u32,
     pub tile: [u32; 2],
     /// Those asked for, over all shards, and whether this shard has drawn its part of them.
@@ -75,11 +79,11 @@ pub struct Checkpoint {
 
 impl Checkpoint {
     /// Checks an existing file from end to end, and that `path` can be written. `scene` has its size and supersampling.
-    pub fn open(path: &Path, scene: &Scene, margin: u32, shard: Shard) -> Result<Self> {
+    pub fn open(path: &Path, scene: &Scene, framed: &Scene, margin: u32, shard: Shard) -> Result<Self> {
         let mut checkpoint = match File::open(path) {
             Ok(file) => Self::of_file(path, file).and_then(|stored| stored.if_it_suits(scene, margin, shard)),
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
-                let header = Header { margin, shard, ..Header::default() };
+                let header = Header { framed: framed.to_toml(), margin, shard, ..Header::default() };
                 Ok(Self { path: path.into(), header, saved: None, spool: None, changed: true })
             }
             Err(cause) => return Err(Error::io("read", path, cause)),
@@ -88,6 +92,8 @@ impl Checkpoint {
             Error::input(format!("{cause}. It is left as it is; remove it, or name another checkpoint"))
                 .in_file(path.display())
         })?;
+        // A merge takes its tone from the shares. A whole checkpoint is not written again for a new tone alone.
+        checkpoint.changed |= !shard.is_whole() && checkpoint.header.scene != scene.to_toml();
         checkpoint.header.scene = scene.to_toml();
         PendingFile::create(path).map(|_| checkpoint)
     }
@@ -113,7 +119,17 @@ impl Checkpoint {
     }
 
     pub(super) fn scene(&self) -> Result<Scene> {
-        Scene::from_toml(&self.header.scene).map_err(|_| Error::input("the checkpoint's scene cannot be read"))
+        stored_scene(&self.header.scene)
+    }
+
+    pub fn framed(&self) -> Result<Scene> {
+        stored_scene(&self.header.framed)
+    }
+
+    /// Whether every tile of both has had the same rounds.
+    pub(super) fn has_history_of(&self, other: &Self) -> bool {
+        let agrees = |own: &Record| other.position(own.tile).is_none_or(|other| other.history == own.position.history);
+        self.header.records.iter().all(agrees)
     }
 
     /// What keeps its sums from being those of `scene`, if anything does.
@@ -212,6 +228,10 @@ impl Checkpoint {
         self.changed = false;
         Ok(())
     }
+}
+
+fn stored_scene(text: &str) -> Result<Scene> {
+    Scene::from_toml(text).map_err(|_| Error::input("the checkpoint's scene cannot be read"))
 }
 
 /// Notes where each record lies in a saved file, and returns the end of the last.

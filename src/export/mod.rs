@@ -5,7 +5,9 @@ mod checkpoint;
 mod exr;
 mod level;
 pub mod movie;
+mod names;
 mod npy;
+mod photo;
 mod plot;
 mod png;
 mod shares;
@@ -19,6 +21,10 @@ pub use checkpoint::{Checkpoint, Position};
 #[cfg(feature = "viewer")]
 pub use level::level_copies;
 pub use level::{Shape, export_level};
+#[cfg(feature = "viewer")]
+pub use names::unused_path;
+pub use names::{is_same_file, safe_file_name};
+pub use photo::PictureFormat;
 pub use plot::chart;
 pub use shares::Shares;
 pub use sheet::{SHEET_PICTURES, write_sheet};
@@ -122,28 +128,4 @@ impl PictureFile {
 pub fn straight([red, green, blue, alpha]: Pixel) -> Pixel {
     let gain = if alpha > 0.0 { 1.0 / alpha } else { 0.0 };
     [red * gain, green * gain, blue * gain, alpha]
-}
-
-/// A scene's name as one harmless part of a file's name on any system: it can never lead out of a folder.
-pub fn safe_file_name(name: &str) -> String {
-    const RESERVED: [&str; 6] = ["con", "prn", "aux", "nul", "com", "lpt"];
-    let kept =
-        |character: char| if character.is_alphanumeric() || " -_.+,=".contains(character) { character } else { '_' };
-    let name: String = name.chars().take(50).map(kept).collect();
-    let name = name.replace("..", "_");
-    let name = name.trim_matches([' ', '.', '-']);
-    let stem =
-        name.split('.').next().unwrap_or_default().trim_end_matches(|character: char| character.is_ascii_digit());
-    match name {
-        "" => "untitled".into(),
-        _ if RESERVED.contains(&stem.to_lowercase().as_str()) => format!("_{name}"),
-        _ => name.into(),
-    }
-}
-
-/// A file in `folder` that is named after a scene and is not there yet.
-#[cfg(feature = "viewer")]
-pub fn unused_path(folder: &Path, name: &str, ending: &str) -> std::path::PathBuf {
-    let name = safe_file_name(name).to_lowercase().replace(' ', "-");
-    (1..).map(|number| folder.join(format!("{name}-{number}.{ending}"))).find(|path| !path.exists()).unwrap_or_default()
 }

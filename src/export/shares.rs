@@ -15,20 +15,33 @@ impl Shares {
     pub fn open(paths: &[PathBuf]) -> Result<Self> {
         let shares = paths.iter().map(|path| Checkpoint::read(path)).collect::<Result<Vec<_>>>()?;
         let first = shares.first().ok_or_else(|| Error::usage("there is nothing to merge"))?;
-        let (job, scene) = (&first.header, first.scene()?);
+        let (job, scene, framed) = (&first.header, first.scene()?, first.framed()?);
         for share in &shares {
-            let own = &share.header;
+            let (own, own_framed) = (&share.header, share.framed()?);
             let differences = [
                 (own.shard.count() != job.shard.count(), "it is cut into another number of shares"),
                 (own.samples != job.samples, "the number of samples differs"),
                 (own.on_gpu != job.on_gpu, "one is from a GPU and one from a CPU; give every share the same --backend"),
                 (own.tile != job.tile, "the tiles differ; give every share the same --memory"),
+                (
+                    (&own_framed.view, &own_framed.camera) != (&framed.view, &framed.camera),
+                    "their machines fitted different views; give every share the same --center and --span",
+                ),
+                (own.scene != job.scene, "the tone differs; run its command again with the same options"),
+                (
+                    own.finished && job.finished && !share.has_history_of(first),
+                    "they came to their --samples by different steps; remove the odd share and draw it again",
+                ),
             ];
             let difference = differences.into_iter().find_map(|(differs, what)| differs.then_some(what));
             let cause = match share.difference(&scene, job.margin)?.or(difference) {
                 Some(what) => format!("this share belongs to another job than {}: {what}", first.path.display()),
                 None if own.finished => continue,
-                None => format!("share {} is not finished; run its command again, and it will go on", own.shard),
+                None => format!(
+                    "share {} is not finished; run its command again, and it will go on{}",
+                    own.shard,
+                    if own.shard.is_whole() { ", or add --export to that to see it now" } else { "" }
+                ),
             };
             return Err(Error::input(cause).in_file(share.path.display()));
         }
@@ -40,6 +53,10 @@ impl Shares {
     /// The scene that they were drawn from, with their number of samples.
     pub fn scene(&self) -> Result<Scene> {
         self.0[0].scene()
+    }
+
+    pub fn framed(&self) -> Result<Scene> {
+        self.0[0].framed()
     }
 
     pub fn tile(&self) -> [u32; 2] {
@@ -63,7 +80,7 @@ impl Shares {
         self.0.iter().try_for_each(|share| share.add_to(slot, histogram))?;
         Ok(positions.into_iter().reduce(|mut sum, position| {
             sum.tally += position.tally;
-            Position { rounds: sum.rounds.max(position.rounds), issued: sum.issued.max(position.issued), ..sum }
+            sum
         }))
     }
 }

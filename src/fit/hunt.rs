@@ -109,6 +109,9 @@ impl<'a> Hunt<'a> {
     /// Chains move while `searching` lasts, and their finds are polished while `budget` does. In the `last` round, none
     /// is put off.
     pub fn round(&mut self, searching: &Budget, budget: &Budget, last: bool) {
+        if budget.is_up() && self.chains.is_empty() {
+            return;
+        }
         self.renew_chains(if budget.is_timed() { CHAINS.max(2 * rayon::current_num_threads()) } else { CHAINS });
         let (known, shape, patience) = (&self.known, &self.reading.coarse, PATIENCE * self.count);
         let polished = self.chains.par_iter_mut().with_max_len(1).filter_map(|(chain, polished_at)| {

@@ -33,7 +33,7 @@ pub struct Placement {
 impl Placement {
     pub fn new(target: &Target, count: usize, start: Option<&Scene>, frame: Option<[f64; 4]>) -> Result<Self> {
         let given = start.map(contracting_maps).transpose()?;
-        let mut scene = start.cloned().unwrap_or_default();
+        let mut scene = start.cloned().unwrap_or_else(Scene::empty);
         scene.camera = Camera::default();
         let size = Point::from(target.size.map(f64::from));
         let (center, span, turn) = match (frame, &given) {

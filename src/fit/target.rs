@@ -43,11 +43,7 @@ pub struct Reading {
 
 impl Target {
     /// Refuses a blank picture, and one too large for a scene to frame.
-    pub fn new(picture: &DynamicImage) -> Result<Self> {
-        Self::with_ink(picture, Ink::Auto)
-    }
-
-    pub fn with_ink(picture: &DynamicImage, ink: Ink) -> Result<Self> {
+    pub fn new(picture: &DynamicImage, ink: Ink) -> Result<Self> {
         let size @ [width, height] = [picture.width(), picture.height()];
         if width.min(height) == 0 || width.max(height) > limits::IMAGE_SIDE {
             let most = limits::IMAGE_SIDE;

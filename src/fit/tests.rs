@@ -13,7 +13,7 @@ use crate::random::Stream;
 /// Pascal's triangle modulo 2: halves of the picture at its top left, top right and bottom left.
 fn gasket() -> Target {
     let pixel = |x: u32, y: u32| Luma([if x & y == 0 { 255 } else { 0 }]);
-    Target::new(&GrayImage::from_fn(128, 128, pixel).into()).unwrap()
+    Target::new(&GrayImage::from_fn(128, 128, pixel).into(), Ink::Auto).unwrap()
 }
 
 fn rounds(rounds: u64) -> Search {
@@ -59,7 +59,7 @@ fn limiting_a_map_cuts_only_the_singular_values_above_the_limit() {
 fn the_figures_of_a_wrong_system_are_those_worked_out_by_hand() {
     // The ink is the line from 10.5 to 110.5. One map halves it towards its left end, which is then the attractor.
     let pixel = |x: u32, y: u32| Luma([if y == 5 && (10..=110).contains(&x) { 255 } else { 0 }]);
-    let target = Target::new(&GrayImage::from_fn(128, 11, pixel).into()).unwrap();
+    let target = Target::new(&GrayImage::from_fn(128, 11, pixel).into(), Ink::Auto).unwrap();
     let ifs = Ifs::by_area(vec![PlaneMap::stretch([0.5; 2], Point::new(10.5, 5.5) / 2.0)]);
     let distances = measure::distances(&target.readings[0], &ifs);
     assert!((distances.to_collage - 50.0).abs() < 1e-3 && (distances.to_attractor - 100.0).abs() < 1e-3);
@@ -116,6 +116,6 @@ fn a_stop_ends_an_endless_search_with_a_whole_scene() {
 fn pictures_without_pixels_or_without_numbers_are_refused() {
     let not_numbers = image::Rgb32FImage::from_pixel(8, 8, image::Rgb([f32::NAN, f32::INFINITY, 0.0]));
     for (picture, cause) in [(DynamicImage::new_luma8(0, 4), "0x4"), (not_numbers.into(), "blank")] {
-        assert!(Target::new(&picture).is_err_and(|error| error.to_string().contains(cause)));
+        assert!(Target::new(&picture, Ink::Auto).is_err_and(|error| error.to_string().contains(cause)));
     }
 }

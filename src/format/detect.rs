@@ -6,20 +6,22 @@ use crate::error::{Error, Result};
 /// `label` is the file's name. Its ending only decides which complaint a file of no known format gets.
 pub(super) fn detect(text: &str, label: &str) -> Result<(Kind, Vec<Entry>)> {
     let whole = |name: String| vec![Entry { name, span: 0..text.len() }];
-    let is_toml = text.lines().any(starts_a_map);
+    // A table's title may look like any other format, but stands in quotes.
+    let first_line = text.lines().next().unwrap_or_default().trim_end_matches([',', ';', '\t']);
+    let has_title = first_line.starts_with('"') && first_line.ends_with('"');
+    let body = if has_title { &text[first_line.len()..] } else { text };
+    let is_toml = body.lines().any(starts_a_map);
     let is_xml = text.trim_start().starts_with('<');
     let flames = if is_xml || !is_toml { flame::entries(text) } else { Vec::new() };
     // Flames pasted from a letter may have text before them, but a name in another format may say "<flame" too.
-    if !flames.is_empty() && (is_xml || text.contains("</flame>") && text.contains("<xform")) {
+    if !flames.is_empty() && (is_xml || body.contains("</flame>") && body.contains("<xform")) {
         return Ok((Kind::Flame, flames));
     }
     if is_toml {
         return Ok((Kind::Toml, whole(toml::name(text))));
     }
     let systems = ifs::entries(text);
-    // A table's title may have braces in it, but stands in quotes.
-    let first_line = text.lines().next().unwrap_or_default().trim_end_matches([',', ';', '\t']);
-    if !(systems.is_empty() || first_line.starts_with('"') && first_line.ends_with('"')) {
+    if !(systems.is_empty() || has_title) {
         return Ok((Kind::Ifs, systems));
     }
     if table::is_table(text) {
@@ -38,7 +40,7 @@ pub(super) fn detect(text: &str, label: &str) -> Result<(Kind, Vec<Entry>)> {
     }))
 }
 
-fn starts_a_map(line: &str) -> bool {
+pub(super) fn starts_a_map(line: &str) -> bool {
     let mut characters =
         line.chars().filter(|character| !character.is_whitespace() && !"\"'".contains(*character)).peekable();
     matches!(characters.peek(), Some('[' | 'm')) && {

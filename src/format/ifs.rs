@@ -35,7 +35,6 @@ pub fn entries(text: &str) -> Vec<Entry> {
             (entry.span.end, open) = (offset + code.len() - body.len() + at + 1, false);
         }
     }
-    let foreign = |name: &str| name == "comment" || FOREIGN_PREFIXES.iter().any(|prefix| name.starts_with(prefix));
     let has_numbers = |entry: &Entry| {
         numeric_lines(&text[entry.span.clone()])
             .any(|(_, words)| words.first().is_some_and(|word| number(word).is_ok()))
@@ -43,8 +42,13 @@ pub fn entries(text: &str) -> Vec<Entry> {
     if !entries.iter().any(has_numbers) {
         return Vec::new();
     }
-    entries.retain(|entry| !foreign(&entry.name.to_lowercase()) && (!entry.name.is_empty() || has_numbers(entry)));
+    entries.retain(|entry| !is_foreign(&entry.name) && (!entry.name.is_empty() || has_numbers(entry)));
     entries
+}
+
+fn is_foreign(name: &str) -> bool {
+    let name = name.to_lowercase();
+    name == "comment" || FOREIGN_PREFIXES.iter().any(|prefix| name.starts_with(prefix))
 }
 
 fn name_of(head: &str) -> String {
@@ -137,11 +141,10 @@ fn split_rows(lines: Vec<(usize, Row)>, marked: bool) -> Result<(usize, Vec<Row>
 /// One entry, and what of the scene it leaves out.
 pub fn write(scene: &Scene) -> Result<(String, Vec<&'static str>)> {
     let (rows, mut losses) = rows::of_scene(scene)?;
-    let kept = |character: char| if character.is_control() || "{};".contains(character) { '_' } else { character };
+    let kept = |character: char| if character.is_control() || "{};<".contains(character) { '_' } else { character };
     let mut name = scene.name.chars().map(kept).collect::<String>().trim().to_owned();
     // A name that reads as something else gets a mark that keeps it a name.
-    if name_of(&name) != name || name.to_lowercase() == "comment" || name.contains(':') || name.starts_with(['<', '['])
-    {
+    if name_of(&name) != name || is_foreign(&name) || super::detect::starts_a_map(&format!("{name} {{")) {
         name = format!("_{}", name.replace(['(', ':'], "_"));
     }
     losses.extend((name != scene.name).then_some("some characters of the name"));

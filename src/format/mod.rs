@@ -1,4 +1,4 @@
-//! Files to a [`Scene`] and back. Nothing else knows any file's syntax.
+//! Files to a [`Scene`] and back. Nothing else knows the syntax of a scene's file.
 
 mod detect;
 mod families;
@@ -78,9 +78,14 @@ impl Reading {
 }
 
 impl SceneFile {
-    /// Reads a file, or standard input for `-`. The contents decide the format, whatever the name's ending.
+    /// Reads a file. The contents decide the format, whatever the name's ending.
     pub fn open(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
+        Self::open_or_read_input(if path == Path::new(text::STANDARD_INPUT) { Path::new("./-") } else { path })
+    }
+
+    /// As [`Self::open`], but `-` is standard input.
+    pub(crate) fn open_or_read_input(path: &Path) -> Result<Self> {
         let label =
             if path == Path::new(text::STANDARD_INPUT) { "standard input".into() } else { path.display().to_string() };
         let text = text::decode(&text::read_limited(path)?).map_err(|error| error.in_file(&label))?;
@@ -124,6 +129,14 @@ impl SceneFile {
     #[cfg(feature = "viewer")]
     pub(crate) fn skips_unknown(&self) -> bool {
         self.skip_unknown
+    }
+
+    /// Whether it is TOML with comments, which a scene does not keep.
+    #[cfg(feature = "viewer")]
+    pub(crate) fn has_comments(&self) -> bool {
+        let outside_strings = |before: &str| ['"', '\''].iter().all(|&quote| before.matches(quote).count() % 2 == 0);
+        let has_comment = |line: &str| line.match_indices('#').any(|(at, _)| outside_strings(&line[..at]));
+        self.kind == Kind::Toml && self.text.lines().any(has_comment)
     }
 
     /// The file's path or the preset's name.

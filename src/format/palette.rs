@@ -38,7 +38,7 @@ pub fn open_palette(wanted: &str) -> Result<Palette> {
     decode(&read_limited(Path::new(path))?).and_then(read).map(Palette::new).map_err(|error| error.in_file(path))
 }
 
-/// A colour on each line: three bytes and then any text, as in a `.map`, or else hexadecimal.
+/// A colour on each line: three bytes, as in a `.map`, or hexadecimal; and then any text.
 fn read_rows(text: &str) -> Result<Vec<Color>> {
     let mut colors: Vec<Color> = Vec::new();
     for (line, number) in text.lines().zip(1..) {
@@ -46,7 +46,15 @@ fn read_rows(text: &str) -> Result<Vec<Color>> {
         let bytes: Vec<u32> = words.iter().map_while(|word| word.parse().ok()).collect();
         let listed =
             words.iter().map(|word| Color::parse(word).ok().filter(|_| word.len() >= 6 || word.starts_with('#')));
-        match (&bytes[..], listed.collect::<Option<Vec<_>>>()) {
+        let is_hexadecimal = |word: &&&str| {
+            let digits = word.trim_start_matches('#');
+            digits.len() >= 6 && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
+        };
+        let leading: Vec<Color> =
+            words.iter().take_while(is_hexadecimal).map_while(|word| Color::parse(word).ok()).collect();
+        let only_colors = words.iter().skip(leading.len()).all(|word| word.starts_with('#'));
+        let listed = listed.collect::<Option<Vec<_>>>().filter(|_| leading.is_empty() || only_colors);
+        match (&bytes[..], listed.or((!leading.is_empty()).then_some(leading))) {
             (_, Some(listed)) => colors.extend(listed),
             (&[red, green, blue, ..], _) => {
                 colors.push(Color::from_bytes([red, green, blue, 255].map(|byte| byte as u8)))

@@ -25,7 +25,7 @@ pub fn scene(name: &str, dimension: usize, rows: Vec<Vec<Number>>, reading: &mut
         let offset = row.split_off(dimension * dimension);
         Map { weight, ..Map::new(Affine { linear: Linear::Matrix(row), offset }) }
     };
-    let mut scene = Scene { name: name.into(), maps: rows.into_iter().map(map).collect(), ..Scene::default() };
+    let mut scene = Scene { name: name.into(), maps: rows.into_iter().map(map).collect(), ..Scene::empty() };
     let given: Option<Vec<f64>> = scene.maps.iter().map(|map| map.weight.as_ref().map(Number::value)).collect();
     if let Some(given) = given.filter(|given| given.iter().any(|&chance| chance < 0.0)) {
         reading.warn("a probability is negative; taking them as Fractint does, from the running sum");
@@ -65,7 +65,7 @@ pub fn of_scene(scene: &Scene) -> Result<(Vec<Vec<String>>, Vec<&'static str>)> 
             map.weight.clone().filter(|weight| (weight.value() - chance).abs() < 1e-12).unwrap_or(chance.into());
         rows.push(numbers.iter().chain([&chance]).map(Number::as_decimal).collect());
     }
-    let plain = Scene::default();
+    let plain = Scene::empty();
     let colored =
         scene.maps.iter().any(|map| map.color.is_some() || map.color_index.is_some() || map.color_speed != 0.5);
     let losses = [

@@ -16,7 +16,8 @@ const OTHER_COLUMNS: [[&str; 6]; 4] = [
     ["a", "b", "c", "d", "tx", "ty"],
     ["a", "b", "c", "d", "dx", "dy"],
 ];
-const PROBABILITY: [&str; 9] = ["p", "prob", "probability", "probabilities", "weight", "pi", "chance", "proba", "w"];
+const PROBABILITY: [&str; 11] =
+    ["p", "prob", "probs", "probability", "probabilities", "weight", "weights", "pi", "chance", "proba", "w"];
 const SPREADSHEET_ERRORS: [&str; 7] = ["#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#N/A"];
 /// Lines that are looked at to tell the separator.
 const TRIAL_LINES: usize = 200;
@@ -58,6 +59,17 @@ impl Row {
         self.numbers.iter().flatten().count()
     }
 
+    /// Tells a header from a title, where both are words parted by spaces.
+    fn has_short_words(&self) -> bool {
+        self.cells.iter().filter(|cell| cell.chars().count() <= 2).count() >= 4
+    }
+
+    /// Its cells up to the end of its first run of numbers.
+    fn width(&self) -> usize {
+        let first = self.numbers.iter().position(Option::is_some).unwrap_or(0);
+        first + self.numbers[first..].iter().take_while(|number| number.is_some()).count()
+    }
+
     fn fault(&self, cause: impl std::fmt::Display) -> Error {
         Error::input(cause).at_line(self.line)
     }
@@ -80,17 +92,20 @@ fn split(line: &str, separator: Separator) -> Vec<String> {
         _ => line.split(';').next().unwrap_or_default(),
     };
     let (mut cells, mut quoted) = (vec![String::new()], false);
-    let mut characters = line.chars().peekable();
-    while let Some(character) = characters.next().filter(|_| cells.len() <= MOST_CELLS) {
+    for (offset, character) in line.char_indices() {
+        let (rest, filled) = (&line[offset..], || cells.iter().filter(|cell| !cell.trim().is_empty()).count());
+        if cells.len() > MOST_CELLS || !quoted && starts_a_comment(rest) && filled() >= PLANE_COLUMNS.len() {
+            break;
+        }
         let parts = match separator {
             Separator::Character(own) => character == own,
             Separator::Space => {
-                character.is_whitespace()
-                    || character == ',' && characters.peek().is_none_or(|next| next.is_whitespace())
+                character.is_whitespace() || character == ',' && rest.chars().nth(1).is_none_or(char::is_whitespace)
             }
         };
         match character {
             '"' => quoted = !quoted,
+            _ if parts && separator == Separator::Space && cells.last().is_some_and(String::is_empty) => {}
             _ if parts && !quoted => cells.push(String::new()),
             '[' | ']' | '\\' => {}
             _ => cells.last_mut().into_iter().for_each(|cell| cell.push(character)),
@@ -103,17 +118,32 @@ fn split(line: &str, separator: Separator) -> Vec<String> {
         .collect()
 }
 
+fn starts_a_comment(text: &str) -> bool {
+    text.starts_with("//") || text.starts_with('#') && !SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error))
+}
+
+/// MATLAB writes `[row; row]` on one line.
+fn rows_in(line: &str) -> Vec<&str> {
+    let is_row = |part: &&str| {
+        let words = part.split([' ', '\t', ',', '[', ']']).filter(|word| word.parse::<f64>().is_ok());
+        words.count() >= PLANE_COLUMNS.len() && !part.trim_start().starts_with(char::is_alphabetic)
+    };
+    let parts: Vec<&str> = line.split(';').filter(|part| !part.trim().is_empty()).collect();
+    if parts.len() > 1 && parts.iter().all(is_row) && !line.trim_start().starts_with(';') { parts } else { vec![line] }
+}
+
 /// Numbered, without comments, up to any block of settings.
 fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
     let is_comment = |line: &str| {
-        let line = line.trim_start();
-        let is_error = SPREADSHEET_ERRORS.iter().any(|error| line.starts_with(error));
-        line.starts_with("//") || line.starts_with('#') && line.contains(|c: char| c.is_ascii_digit()) && !is_error
+        // NumPy writes its header as a comment.
+        let may_be_header = !line.contains(|c: char| c.is_ascii_digit()) || line.contains("a11") && !line.contains('=');
+        starts_a_comment(line) && !(line.starts_with('#') && may_be_header)
     };
     (1..)
         .zip(text.lines())
         .take_while(|(_, line)| !line.trim().eq_ignore_ascii_case("[settings]"))
-        .filter(move |(_, line)| !line.trim().is_empty() && !is_comment(line))
+        .filter(move |(_, line)| !line.trim().is_empty() && !is_comment(line.trim_start()))
+        .flat_map(|(number, line)| rows_in(line).into_iter().map(move |row| (number, row)))
 }
 
 /// The one that yields most rows long enough to be maps. Of equals the first wins, so that commas are decimal if they can be.
@@ -234,14 +264,15 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Scene> {
                 .filter(|cell| !cell.is_empty())
                 .zip(0..)
                 .all(|(cell, index)| *cell == index.to_string());
-        let mostly_numbers = row.count() >= if data.is_empty() { 4 } else { 2 } && 2 * row.count() > filled;
+        let mostly_numbers = row.count() >= if data.is_empty() { 4 } else { 2 } && 2 * row.count() > filled
+            || row.numbers.windows(PLANE_COLUMNS.len()).any(|run| run.iter().all(Option::is_some));
         let fills_columns = separator != Separator::Space && filled >= 6 && (header.is_some() || !data.is_empty());
         if (mostly_numbers || fills_columns && named_columns(&row)?.is_none()) && !is_total && !is_index {
             data.push(row);
         } else if data.is_empty() && filled > 0 && !is_index {
             match named_columns(&row)? {
                 Some(columns) => header = Some((row.cells.len(), columns)),
-                None if filled >= 6 && separator != Separator::Space => {
+                None if filled >= 6 && (separator != Separator::Space || row.has_short_words()) => {
                     reading.warn(format!(
                         "line {line}: these column names are unknown, so the columns are taken as a b c d e f p"
                     ));
@@ -259,14 +290,14 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Scene> {
     let (columns, chance) = match header {
         // A header may leave out the name of a first column of labels.
         Some((cells, (columns, chance))) => {
-            let labelled = data
-                .iter()
-                .all(|row| row.numbers[0].is_none() || separator == Separator::Space && row.cells.len() > cells);
-            let shift = if labelled && data.iter().all(|row| row.cells.len() > cells) {
-                data[0].cells.len() - cells
-            } else {
-                0
-            };
+            let width = |row: &Row| if separator == Separator::Space { row.width() } else { row.cells.len() };
+            let labelled =
+                |row: &Row| (separator == Separator::Space || row.numbers[0].is_none()) && width(row) > cells;
+            let shift = if data.iter().all(labelled) { width(&data[0]) - cells } else { 0 };
+            let next = columns.iter().max().unwrap_or(&0) + shift + 1;
+            if chance.is_none() && data.iter().all(|row| row.number(next).is_ok()) {
+                reading.warn(format!("column {} is left out; if it holds the probabilities, call it p", next + 1));
+            }
             (columns.into_iter().map(|column| column + shift).collect(), chance.map(|column| column + shift))
         }
         None => counted_columns(&data)?,

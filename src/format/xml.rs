@@ -1,6 +1,5 @@
-//! A forgiving scanner for tags. Many real flame files are not well-formed XML, so no XML parser will do.
-//!
-//! It keeps no stack, so nesting of any depth costs nothing.
+//! A forgiving scanner for the tags of flame files. Real ones have unescaped quotes inside names, which XML parsers
+//! refuse, as well as several roots and stray end tags.
 
 use std::borrow::Cow;
 

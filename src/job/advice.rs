@@ -29,7 +29,8 @@ pub fn advice(stage: &Stage, tally: Tally, tiled: bool) -> Vec<String> {
         warnings.push("the picture is empty, because no walker survived".into());
     } else if tally.hits == 0 && stage.cover.thinned {
         warnings.push(
-            "the picture is empty: no piece that was followed reaches the view. Try another --seed, or a wider span"
+            "the picture is empty: this view holds more pieces than can be followed, and none of a fair sample of \
+             them reaches it. Try another --seed, or a wider span"
                 .into(),
         );
     } else if tally.hits == 0 {
@@ -43,7 +44,7 @@ pub fn advice(stage: &Stage, tally: Tally, tiled: bool) -> Vec<String> {
             (1.0 - percent.log10().floor()).max(0.0) as usize
         ));
     }
-    if stage.cover.thinned {
+    if stage.cover.thinned && tally.hits > 0 {
         warnings.push(
             "this view holds more pieces than can be followed, so a fair sample of them stands for the rest".into(),
         );

@@ -1,7 +1,7 @@
 //! Hands the rows of finished tiles on in the picture's order.
 
 use super::{Options, Stage};
-use crate::error::{Error, Result};
+use crate::error::Result;
 use crate::export::Rows;
 use crate::film::{Light, Pixel};
 use crate::plan::Tile;
@@ -47,9 +47,7 @@ impl<'a> Delivery<'a> {
         let slab = SLAB_PIXELS * rayon::current_num_threads().div_ceil(4);
         let rows = (slab as u32 / width).max(16 * darkroom.margin() / darkroom.supersample).max(1);
         while self.delivered < height {
-            if self.options.stop.requests() > 1 {
-                return Err(Error::system("stopped before the picture was finished"));
-            }
+            self.options.stop.unless_abandoned()?;
             let count = rows.min(height - self.delivered);
             self.slab.resize((count * width) as usize, [0.0; 4]);
             renderer.develop(darkroom, light, self.delivered, &mut self.slab)?;
@@ -61,10 +59,11 @@ impl<'a> Delivery<'a> {
         Ok(())
     }
 
-    pub fn hits(&mut self, renderer: &mut dyn Renderer) -> Result<()> {
+    pub fn hits(&mut self, renderer: &mut dyn Renderer, gain: f64) -> Result<()> {
         let (histogram, mut hits) = (renderer.histogram()?, vec![0.0; self.tile.size[0] as usize]);
         for row in 0..self.tile.size[1] {
             histogram.pixel_hits(row, &mut hits);
+            hits.iter_mut().for_each(|hits| *hits *= gain);
             if let Some(rows) = assemble(self.stage, self.tile, row, &hits, &mut self.waiting_hits) {
                 (self.sink)(Rows::Hits(rows))?;
             }

@@ -24,6 +24,14 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    pub(super) fn new(scene: &'static str, found: &Rendering, wanted: &Rendering) -> Self {
+        let moved = found.hits.iter().zip(&wanted.hits).map(|(a, b)| (a - b).abs()).sum::<f64>();
+        let channels = || found.pixels.as_flattened().iter().zip(wanted.pixels.as_flattened());
+        let levels = channels().map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / channels().len() as f64;
+        let failure = found.report.warnings.first().cloned();
+        Self { scene, moved: 0.5 * moved / wanted.hits.iter().sum::<f64>(), levels, failure }
+    }
+
     pub fn agrees(&self) -> bool {
         self.failure.is_none() && self.moved < MOST_MOVED && self.levels < MOST_LEVELS
     }
@@ -43,14 +51,7 @@ impl Reference {
     }
 
     pub fn compare(&self, engine: &Engine) -> Result<Vec<Comparison>> {
-        let compare = |(scene, wanted): (&'static str, &Rendering)| {
-            let found = render(engine, scene, 2)?;
-            let moved = found.hits.iter().zip(&wanted.hits).map(|(a, b)| (a - b).abs()).sum::<f64>();
-            let channels = || found.pixels.as_flattened().iter().zip(wanted.pixels.as_flattened());
-            let levels = channels().map(|(a, b)| f64::from(a.abs_diff(*b))).sum::<f64>() / channels().len() as f64;
-            let failure = found.report.warnings.first().cloned();
-            Ok(Comparison { scene, moved: 0.5 * moved / SAMPLES as f64, levels, failure })
-        };
+        let compare = |(scene, wanted)| Ok(Comparison::new(scene, &render(engine, scene, 2)?, wanted));
         SCENES.into_iter().zip(&self.0).map(compare).collect()
     }
 }

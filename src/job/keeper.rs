@@ -6,6 +6,7 @@ use super::{Options, Stage};
 use crate::error::Result;
 use crate::export::{Checkpoint, Position, Shares};
 use crate::render::Renderer;
+use crate::scene::Scene;
 
 /// Saves come soon at first, then ever less often, and never take more than a tenth of the time.
 const SAVE_INTERVALS: [Duration; 2] = [Duration::from_secs(1), Duration::from_secs(60)];
@@ -21,9 +22,14 @@ impl<'a> Keeper<'a> {
     pub fn open(stage: &Stage, options: &Options, shares: Option<&'a Shares>) -> Result<Self> {
         let (scene, margin) = (stage.settled_scene(), stage.darkroom.margin());
         shares.map_or(Ok(()), |shares| shares.require_scene(&scene, margin))?;
-        let open = |path| Checkpoint::open(path, &scene, margin, options.shard);
+        let open = |path| Checkpoint::open(path, &scene, &stage.framed_scene(), margin, options.shard);
         let checkpoint = options.checkpoint.as_deref().map(open).transpose()?;
         Ok(Self { checkpoint, shares, interval: SAVE_INTERVALS[0], save_at: Instant::now() + SAVE_INTERVALS[0] })
+    }
+
+    /// The scene as its first samples were framed. Another machine or release may fit a view a little otherwise.
+    pub fn framed(&self) -> Result<Option<Scene>> {
+        self.shares.map(Shares::framed).or(self.checkpoint.as_ref().map(Checkpoint::framed)).transpose()
     }
 
     /// The size of the tiles that have been drawn already, if any have.

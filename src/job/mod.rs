@@ -13,6 +13,8 @@ mod shot;
 pub mod speed;
 mod stage;
 mod still;
+#[cfg(test)]
+mod tests;
 mod tiling;
 
 pub use as_flame::scene_text;

@@ -12,9 +12,9 @@ use crate::scene::Scene;
 pub struct Report {
     /// The picture's width and height in pixels.
     pub size: [u32; 2],
-    /// Plotted iterations, as counted where they ran: the hits and the misses.
+    /// Plotted iterations, as counted where they ran: the hits and the misses, summed over any tiles.
     pub samples: u64,
-    /// Samples that fell outside the picture and the margin that its filters draw on.
+    /// Samples that fell outside the picture, or their tile of it, and the margin that its filters draw on.
     pub misses: u64,
     /// What the user should know, such as why a picture is empty.
     pub warnings: Vec<String>,
@@ -28,7 +28,8 @@ pub struct Report {
 pub struct Rendering {
     /// Red, green, blue and alpha for each pixel, row by row from the top, as in an exported PNG.
     pub pixels: Vec<[u8; 4]>,
-    /// The hits in each pixel, before any filter. A translucent map's count for less than 1.
+    /// The hits in each pixel, before any filter. They are in proportion to the light that it gets: a
+    /// translucent map has fewer hits, or hits that count for less than 1.
     pub hits: Vec<f64>,
     /// What the render did.
     pub report: Report,

@@ -31,6 +31,7 @@ impl Schedule<'_> {
             (samples > 0 && !paused).then(|| {
                 let shard = self.shard.after(position.rounds * parts);
                 (position.rounds, position.issued) = (position.rounds + 1, position.issued + samples);
+                position.history = derive(position.history.into(), samples) as u32;
                 Round { key: derive(self.key, position.rounds), samples, shard }
             })
         });

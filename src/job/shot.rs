@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use super::advice::advice;
+use super::keeper::Keeper;
 use super::still::{Still, Wanted};
 use super::{Engine, Options, Rendering, Report, Stage};
 use crate::error::Result;
@@ -76,7 +77,7 @@ impl Shot {
 
     /// The exposure that the picture would have. `None` if it is empty.
     pub fn meter(&self, engine: &Engine, options: &Options) -> Result<Option<Reading>> {
-        let mut still = Still::new(self, options, engine)?;
+        let mut still = Still::new(self, &self.stage, Keeper::open(&self.stage, options, None)?, options, engine)?;
         engine.pool.install(|| still.run(Wanted { survey: true, ..Wanted::default() }, &mut |_| Ok(())))?;
         Ok(still.own_reading())
     }
@@ -88,7 +89,9 @@ impl Shot {
         wanted: Wanted,
         sink: &mut (dyn FnMut(Rows) -> Result<()> + Send),
     ) -> Result<Report> {
-        let mut still = Still::new(self, options, engine)?;
+        let keeper = Keeper::open(&self.stage, options, self.shares.as_ref())?;
+        let reframed = keeper.framed()?.map(|framed| self.stage.framed_as(&framed)).transpose()?.flatten();
+        let mut still = Still::new(self, reframed.as_ref().unwrap_or(&self.stage), keeper, options, engine)?;
         engine.pool.install(|| still.run(wanted, sink))?;
         // A share of a short render may hold no round at all, which says nothing about the picture.
         if options.shard.is_whole() || still.tally != Default::default() {

@@ -75,6 +75,22 @@ impl Stage {
         scene
     }
 
+    /// As [`Self::settled_scene`], with nothing in the view or the camera left to be fitted.
+    pub fn framed_scene(&self) -> Scene {
+        let (view, camera) = (self.frame.written_into(&self.scene().view), self.system.projection.camera.clone());
+        Scene { view, camera, ..self.settled_scene() }
+    }
+
+    /// With the view and the camera of `framed`. `None` if those are its own.
+    pub fn framed_as(&self, framed: &Scene) -> Result<Option<Self>> {
+        let (own, view, camera) = (self.framed_scene(), framed.view.clone(), framed.camera.clone());
+        if (&own.view, &own.camera) == (&view, &camera) {
+            return Ok(None);
+        }
+        let stage = Self::new(&Scene { view, camera, ..own }, true)?;
+        Ok(Some(Self { darkroom: self.darkroom.clone(), ..stage }))
+    }
+
     pub fn grid(&self, tile: Tile) -> Grid {
         Grid { tile, supersample: self.darkroom.supersample, margin: self.darkroom.margin() }
     }

@@ -24,6 +24,8 @@ use crate::shard::Shard;
 pub const DEFAULT_QUALITY: f64 = 250.0;
 /// A tiled picture of more cells than this is metered on strips that make up about this many.
 const METERED_CELLS: u64 = 1 << 25;
+/// Strips with less than this of their share of the samples do not stand for the picture.
+const LEAST_METERED: f64 = 0.125;
 
 /// For a picture of `size`.
 pub fn planned_samples(image: &Image, [width, height]: [u32; 2]) -> Result<u64> {
@@ -89,11 +91,17 @@ fn part_of(samples: u64, share: f64, key: u64) -> u64 {
 }
 
 impl<'a> Still<'a> {
-    pub fn new(shot: &'a Shot, options: &'a Options, engine: &'a Engine) -> Result<Self> {
-        let (stage, image, size) = (&shot.stage, &shot.stage.scene().image, shot.stage.frame.size);
+    /// `stage` is the shot's own, unless `keeper` has framed it otherwise.
+    pub fn new(
+        shot: &'a Shot,
+        stage: &'a Stage,
+        mut keeper: Keeper<'a>,
+        options: &'a Options,
+        engine: &'a Engine,
+    ) -> Result<Self> {
+        let (image, size) = (&stage.scene().image, stage.frame.size);
         let is_open = options.time.is_some() && image.samples.is_none() && image.quality.is_none();
         let samples = if is_open { limits::SAMPLES } else { planned_samples(image, size)? };
-        let mut keeper = Keeper::open(stage, options, shot.shares.as_ref())?;
         let most_cells = engine.gpu.as_ref().map_or(u64::MAX, |gpu| gpu.binding_limit() / Cells::BYTES);
         let tiling = Tiling::new(stage, options.memory, most_cells, keeper.tile())?;
         keeper.set_job(tiling.tile, samples, engine.gpu.is_some())?;
@@ -101,13 +109,8 @@ impl<'a> Still<'a> {
         let log_weight = match shot.moments.len() {
             0 => whole.pieces.log_weight,
             count => {
-                log_sum(
-                    shot.moments
-                        .iter()
-                        .map(|moment| moment.plan(Tile::whole(size)).pieces.log_weight)
-                        .collect::<Vec<_>>()
-                        .into_iter(),
-                ) - (count as f64).ln()
+                let weight = |moment: &Stage| moment.plan(Tile::whole(size)).pieces.log_weight;
+                log_sum(shot.moments.iter().map(weight).collect::<Vec<_>>().into_iter()) - (count as f64).ln()
             }
         };
         Ok(Self {
@@ -143,7 +146,7 @@ impl<'a> Still<'a> {
         let for_merge = !self.options.shard.is_whole() && self.metering_stride() > 1;
         let metered = Survey::is_needed_by(self.stage.scene()) && self.reading.is_none();
         if !is_single && (wanted.survey || metered && (wanted.pixels || for_merge)) {
-            self.survey = Some(self.meter(&tiles)?);
+            self.survey = Some(self.meter(&tiles, self.metering_stride())?);
             if wanted.survey {
                 return Ok(());
             }
@@ -151,6 +154,10 @@ impl<'a> Still<'a> {
         let (start, mut delivery) = (self.progress[0], Delivery::new(self.stage, self.options, sink));
         for (index, &tile) in tiles.iter().enumerate() {
             self.progress = [index, index + 1].map(|done| start + (1.0 - start) * done as f64 / tiles.len() as f64);
+            // With nothing to hand on, the tiles that are left can wait for the next run.
+            if self.options.stop.requests() > u32::from(wanted.pixels || wanted.hits || wanted.survey) && index > 0 {
+                break;
+            }
             delivery.begin(tile);
             let tally = self.on_any_backend(|still| {
                 let mut drawn = still.draw(tile, Some(index))?;
@@ -162,13 +169,17 @@ impl<'a> Still<'a> {
                     delivery.pixels(&mut *drawn.renderer, light)?;
                 }
                 if wanted.hits {
-                    delivery.hits(&mut *drawn.renderer)?;
+                    // Tiles must agree, though one was cut short or came from a checkpoint with more samples.
+                    let is_uneven = !is_single && still.options.shard.is_whole() && (drawn.fullness - 1.0).abs() > 1e-3;
+                    delivery
+                        .hits(&mut *drawn.renderer, if is_uneven { 1.0 / drawn.fullness.max(1e-12) } else { 1.0 })?;
                 }
                 Ok(drawn.tally)
             })?;
             self.tally += tally;
         }
-        self.keeper.close(self.options.stop.requests() == 0 && self.options.time.is_none())
+        self.keeper.close(self.options.stop.requests() == 0 && self.options.time.is_none())?;
+        self.options.stop.unless_abandoned()
     }
 
     /// If the GPU fails, does `work` again on the CPU, where the rest of the render then stays. A shard cannot,
@@ -285,17 +296,24 @@ impl<'a> Still<'a> {
     }
 
     /// All tiles share one exposure, so a first pass surveys them.
-    fn meter(&mut self, tiles: &[Tile]) -> Result<Survey> {
-        let (stride, mut survey) = (self.metering_stride(), Survey::default());
+    fn meter(&mut self, tiles: &[Tile], stride: u32) -> Result<Survey> {
+        let (mut survey, mut hits) = (Survey::default(), 0.0);
         let end = 1.0 / f64::from(stride + 1);
         for (index, &tile) in tiles.iter().enumerate() {
             self.progress = [index, index + 1].map(|done| end * done as f64 / tiles.len() as f64);
             let height = tile.size[1].div_ceil(stride);
             let top = tile.origin[1] + crate::random::hash(index as u32) % (tile.size[1] - height + 1);
             let strip = Tile { origin: [tile.origin[0], top], size: [tile.size[0], height] };
-            survey = survey.and(self.on_any_backend(|still| {
-                still.draw(strip, Some(if stride == 1 { index } else { tiles.len() + index }))?.survey()
-            })?);
+            let (own, own_hits) = self.on_any_backend(|still| {
+                let mut drawn = still.draw(strip, Some(if stride == 1 { index } else { tiles.len() + index }))?;
+                Ok((drawn.survey()?, drawn.tally.hits as f64 / drawn.fullness.max(1e-12)))
+            })?;
+            (survey, hits) = (survey.and(own), hits + own_hits);
+            self.options.stop.unless_abandoned()?;
+        }
+        // Strips can miss a thin attractor, or most of it.
+        if stride > 1 && (survey.occupied == 0.0 || hits * f64::from(stride) < LEAST_METERED * self.samples as f64) {
+            return self.meter(tiles, 1);
         }
         self.progress = [end; 2];
         Ok(survey)

@@ -44,6 +44,13 @@ impl Number {
         Ok(Self { value, written: (!survives).then(|| text.into()) })
     }
 
+    /// For an angle in degrees. `60°` is then 60, though elsewhere, and beside a function or `pi`, it gives radians.
+    pub fn parse_degrees(text: &str) -> Result<Self> {
+        let bare = text.replace("deg", "").replace('°', "");
+        let has_names = bare.replace(['e', 'E'], "").contains(char::is_alphabetic);
+        Self::parse(if has_names { text } else { &bare })
+    }
+
     /// One over a number above zero, which may itself be far too large for `f64`.
     pub fn parse_reciprocal(text: &str) -> Result<Self> {
         if expression::evaluate(text, WORKING_BITS)? <= Real::ZERO {

@@ -100,7 +100,7 @@ impl Cover {
         let mut maps: Vec<Option<Vec<Vec<IBig>>>> = vec![None; system.scene.maps.len()];
         let (mut population, step_cost) = population(splitter, bits);
         // Where some map does not contract, the depth has no bound. The population then halves as the work grows.
-        let (is_endless, mut work, mut halvings) = (splitter.solid.linear.contraction() >= 1.0, 0.0, 0.0);
+        let (is_endless, mut work, mut halvings) = (!splitter.solid.linear.contracts(), 0.0, 0.0);
         let rank = |node: Descent| Ranked(splitter.size(&node.piece.rows).log2() + node.scale, node);
         let mut open: BinaryHeap<_> = roots.into_iter().map(rank).collect();
         let shrinks: Vec<bool> =

@@ -37,8 +37,7 @@ impl Frame {
         let flat = system.solid.as_ref().filter(|_| !system.projection.spatial && !system.game.translucent);
         if let Some((solid, balls)) = flat.and_then(|solid| Some((solid, solid.linear.balls()?))) {
             let (linear, seen) = (&solid.linear, turn * system.projection.rows.rows(0, 2));
-            let shown: Vec<usize> =
-                (0..linear.chain.states()).filter(|&state| linear.chain.shown[state] > 0.0).collect();
+            let shown = linear.chain.shown_states();
             let side = |sign: f64, axis: usize| {
                 let direction =
                     DVector::from_iterator(linear.dimension, seen.row(axis).iter().copied().take(linear.dimension));
@@ -48,7 +47,7 @@ impl Frame {
             return Ok(Bounds { low: vec![side(-1.0, 0), side(-1.0, 1)], high: vec![side(1.0, 0), side(1.0, 1)] });
         }
         let seen = system.cloud().mapped(|point| Some((turn * Vector2::from(system.projection.see(point)?)).into()));
-        let bounded = system.solid.as_ref().is_some_and(|solid| solid.linear.contraction() < 1.0);
+        let bounded = system.solid.as_ref().is_some_and(|solid| solid.linear.contracts());
         if bounded { seen.bounds() } else { seen.bulk() }.ok_or_else(|| {
             Error::input("there is nothing to frame: the system diverges, or all of its maps are invisible")
         })

@@ -100,9 +100,7 @@ impl System {
 
     fn extent(&self) -> Option<Bounds> {
         match &self.solid {
-            Some(solid) if self.scene.final_map.is_none() && solid.linear.contraction() < 1.0 => {
-                Some(solid.hull.clone())
-            }
+            Some(solid) if self.scene.final_map.is_none() && solid.linear.contracts() => Some(solid.hull.clone()),
             _ => self.cloud().bulk(),
         }
     }

@@ -23,7 +23,7 @@ pub(crate) use weights::normalized;
 use crate::error::{Error, Result, excerpt};
 
 /// An iterated function system, with the way it is to be framed and coloured.
-#[derive(Clone, Debug, PartialEq, Default)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Scene {
     pub(crate) name: String,
     pub(crate) maps: Vec<Map>,
@@ -45,6 +45,25 @@ pub struct Scene {
 }
 
 impl Scene {
+    /// It has no maps yet, so it cannot be drawn.
+    pub(crate) fn empty() -> Self {
+        Self {
+            name: String::new(),
+            maps: Vec::new(),
+            final_map: None,
+            parts: Vec::new(),
+            shown_part: None,
+            plot_restarts: false,
+            coloring: Coloring::default(),
+            palette: Palette::default(),
+            view: View::default(),
+            camera: Camera::default(),
+            image: Image::default(),
+            tone: Tone::default(),
+            estimator: Estimator::default(),
+        }
+    }
+
     /// The scene's title, which may be empty.
     pub fn name(&self) -> &str {
         &self.name

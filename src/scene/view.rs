@@ -17,6 +17,17 @@ pub struct View {
     pub y_down: bool,
 }
 
+impl View {
+    /// Zooms on from its own zoom. `shrink` is from [`Number::parse_reciprocal`].
+    pub fn magnify(&mut self, shrink: &Number) -> Result<()> {
+        let both = |own: &Number| {
+            Number::parse_reciprocal(&format!("({})*({})", own.reciprocal_text(), shrink.reciprocal_text()))
+        };
+        self.shrink = Some(self.shrink.as_ref().map_or(Ok(shrink.clone()), both)?);
+        Ok(())
+    }
+}
+
 #[derive(Clone, Debug, PartialEq)]
 pub enum Center {
     Point([Number; 2]),

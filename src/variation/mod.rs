@@ -67,11 +67,9 @@ impl Variation {
 
     /// Its name when it runs at `stage`.
     pub fn name_at(&self, stage: Stage) -> String {
-        match stage {
-            _ if stage == self.stage => self.name.to_owned(),
-            Stage::Pre => format!("pre_{}", self.name),
-            _ => format!("post_{}", self.name),
-        }
+        let prefix = if stage == Stage::Pre { "pre_" } else { "post_" };
+        let name = if stage == self.stage { self.name.to_owned() } else { format!("{prefix}{}", self.name) };
+        if find(&name).is_some_and(|(found, _)| found == self) { name } else { format!("{prefix}plain_{}", self.name) }
     }
 }
 
@@ -108,7 +106,8 @@ pub fn all() -> &'static [&'static Variation] {
     &ALL
 }
 
-/// The variation that `name` stands for. `pre_` or `post_` moves any ordinary one out of the sum.
+/// The variation that `name` stands for. `pre_` or `post_` moves any ordinary one out of the sum. Where that would
+/// name another variation, as `pre_blur` does, it is `pre_plain_blur`.
 pub fn find(name: &str) -> Option<(&'static Variation, Stage)> {
     static BY_NAME: LazyLock<HashMap<&str, &Variation>> =
         LazyLock::new(|| all().iter().map(|&variation| (variation.name, variation)).collect());
@@ -116,7 +115,23 @@ pub fn find(name: &str) -> Option<(&'static Variation, Stage)> {
         return Some((variation, variation.stage));
     }
     [("pre_", Stage::Pre), ("post_", Stage::Post)].into_iter().find_map(|(prefix, stage)| {
-        let variation = *BY_NAME.get(name.strip_prefix(prefix)?)?;
+        let name = name.strip_prefix(prefix)?;
+        let variation = *BY_NAME.get(name.strip_prefix("plain_").unwrap_or(name))?;
         (variation.stage == Stage::Sum).then_some((variation, stage))
     })
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_variation_has_a_name_of_its_own_at_each_stage() {
+        for &variation in all() {
+            let stages = [Stage::Pre, Stage::Sum, Stage::Post];
+            for stage in stages.into_iter().filter(|&stage| [Stage::Sum, stage].contains(&variation.stage)) {
+                assert_eq!(find(&variation.name_at(stage)), Some((variation, stage)));
+            }
+        }
+    }
 }

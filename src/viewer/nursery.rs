@@ -15,6 +15,7 @@ pub const CANDIDATES: u64 = 12;
 pub struct Candidate {
     pub scene: Scene,
     pub is_favorite: bool,
+    is_saved: bool,
 }
 
 pub struct Nursery {
@@ -53,6 +54,19 @@ impl Nursery {
         shown.filter(|candidate| candidate.is_favorite).map(|candidate| candidate.scene.clone()).collect()
     }
 
+    /// In the shown generation. Those of earlier ones have been bred from.
+    pub fn has_unsaved_favorites(&self) -> bool {
+        self.generations
+            .get(self.shown)
+            .into_iter()
+            .flatten()
+            .any(|candidate| candidate.is_favorite && !candidate.is_saved)
+    }
+
+    pub fn holds(&self, scene: &Scene) -> bool {
+        self.generations.iter().flatten().any(|candidate| candidate.scene == *scene)
+    }
+
     /// The candidates take turns among `parentages`.
     pub fn breed(&mut self, parentages: Vec<Parentage>, wake: &Wake) {
         self.seed += 1;
@@ -82,19 +96,22 @@ impl Nursery {
     pub fn catch_up(&mut self) -> Result<()> {
         let Some(scenes) = Task::finished(&mut self.task).transpose()? else { return Ok(()) };
         self.generations.truncate(self.shown + 1);
-        self.generations.push(scenes.into_iter().map(|scene| Candidate { scene, is_favorite: false }).collect());
+        self.generations
+            .push(scenes.into_iter().map(|scene| Candidate { scene, is_favorite: false, is_saved: false }).collect());
         self.shown = self.generations.len() - 1;
         Ok(())
     }
 
     /// Each goes to a new file in `folder`. Returns how many there were.
-    pub fn save_favorites(&self, folder: &Path) -> Result<usize> {
+    pub fn save_favorites(&mut self, folder: &Path) -> Result<usize> {
         std::fs::create_dir_all(folder).map_err(|cause| Error::io("make", folder, cause))?;
         let write = |scene: &Scene| {
             PendingFile::write_whole(&unused_path(folder, scene.name(), "toml"), scene.to_toml().as_bytes())
         };
         let favorites = self.favorites();
-        favorites.iter().try_for_each(write).map(|()| favorites.len())
+        favorites.iter().try_for_each(write)?;
+        self.candidates().iter_mut().for_each(|candidate| candidate.is_saved |= candidate.is_favorite);
+        Ok(favorites.len())
     }
 }
 
@@ -119,9 +136,9 @@ mod tests {
         wait(&mut nursery);
         assert!(nursery.position() == [2, 2] && nursery.candidates().len() == 12 && nursery.favorites().is_empty());
         nursery.step(-1);
-        assert_eq!(nursery.favorites(), favorites);
+        assert!(nursery.favorites() == favorites && nursery.has_unsaved_favorites());
         let folder = tempfile::tempdir().unwrap();
         (0..2).for_each(|_| assert_eq!(nursery.save_favorites(folder.path()).unwrap(), 2));
-        assert_eq!(folder.path().read_dir().unwrap().count(), 4);
+        assert!(folder.path().read_dir().unwrap().count() == 4 && !nursery.has_unsaved_favorites());
     }
 }

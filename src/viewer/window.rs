@@ -13,7 +13,7 @@ use super::Start;
 use super::command::Command;
 use super::screen::Screen;
 use super::studio::Studio;
-use super::ui::Interface;
+use super::ui::{Interface, finish_typing_first};
 use super::work::{Easel, News, Wake};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::{Backend, Options};
@@ -139,7 +139,11 @@ impl App<'_> {
             }
         }
         self.studio.catch_up();
-        let (context, input) = (shown.input.egui_ctx().clone(), shown.input.take_egui_input(&shown.window));
+        let (context, mut input) = (shown.input.egui_ctx().clone(), shown.input.take_egui_input(&shown.window));
+        shown.input.egui_input_mut().events = finish_typing_first(&context, &mut input.events);
+        if !shown.input.egui_input().events.is_empty() {
+            shown.window.request_redraw();
+        }
         let output = context.run_ui(input, |ui| self.interface.show(ui, &mut self.studio));
         shown.input.handle_platform_output(&shown.window, output.platform_output);
         if std::mem::take(&mut self.studio.has_new_document) {

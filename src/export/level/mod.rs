@@ -9,7 +9,7 @@ use std::path::Path;
 use nalgebra::{Matrix2, Vector2};
 use tiny_skia::{FillRule, FilterQuality, Paint, PathBuilder, Pixmap, PixmapPaint, Stroke, Transform};
 
-use self::operator::{Copy, MOST_COPIES, Operator, too_many};
+use self::operator::{MOST_COPIES, Operator, Replica, too_many};
 pub use self::shape::Shape;
 use super::{FileKind, Layout, PendingFile, PictureFile, Rows};
 use crate::error::{Error, Result};
@@ -49,7 +49,7 @@ pub fn export_level(scene: &Scene, level: u32, shape: &Shape, path: &Path) -> Re
         .chain(operator.linear.maps.iter().map(|map| map.offset.norm()))
         .fold(1e-300, f64::max);
     let (view, mut count) = (operator.view(&corners, Vector2::from(size.map(f64::from)))?, 0);
-    let draw = |copy: &Copy| {
+    let draw = |copy: &Replica| {
         count += 1;
         paint(&mut canvas, copy, shape, &corners, copy.matrix.norm() * reach < DOT);
     };
@@ -79,19 +79,19 @@ pub fn level_copies(scene: &Scene, level: u32, most: usize) -> Result<Vec<Colore
     if all { Ok(copies) } else { Err(Error::input("too many copies to draw")) }
 }
 
-fn bytes_of(copy: &Copy) -> [u8; 4] {
+fn bytes_of(copy: &Replica) -> [u8; 4] {
     Color([copy.color[0], copy.color[1], copy.color[2], 1.0]).to_bytes()
 }
 
 /// From a picture's pixels, through the unit square, to the copy.
-fn picture_transform(copy: &Copy, picture: &Pixmap) -> [f64; 6] {
+fn picture_transform(copy: &Replica, picture: &Pixmap) -> [f64; 6] {
     let (across, down) =
         (copy.matrix.column(0) / f64::from(picture.width()), copy.matrix.column(1) / -f64::from(picture.height()));
     let corner = copy.apply(&Vector2::y());
     [across.x, across.y, down.x, down.y, corner.x, corner.y]
 }
 
-fn paint(canvas: &mut Pixmap, copy: &Copy, shape: &Shape, corners: &[Vector2<f64>], is_dot: bool) {
+fn paint(canvas: &mut Pixmap, copy: &Replica, shape: &Shape, corners: &[Vector2<f64>], is_dot: bool) {
     let (width, height, color) = (canvas.width(), canvas.height(), bytes_of(copy));
     if is_dot {
         let at = copy.apply(&corners[0]);

@@ -5,13 +5,13 @@ use nalgebra::{Matrix2, Vector2};
 use crate::analysis::{Chain, LinearSystem};
 use crate::error::{Error, Result};
 use crate::number::real;
+use crate::plan::Frame;
 use crate::scene::{Center, Scene};
 
 pub const MOST_COPIES: usize = 8_000_000;
-const MARGIN: f64 = 1.08;
 
 #[derive(Clone, Copy)]
-pub struct Copy {
+pub struct Replica {
     pub matrix: Matrix2<f64>,
     pub offset: Vector2<f64>,
     state: usize,
@@ -19,7 +19,7 @@ pub struct Copy {
     pub color: [f64; 3],
 }
 
-impl Copy {
+impl Replica {
     pub fn apply(&self, point: &Vector2<f64>) -> Vector2<f64> {
         self.matrix * point + self.offset
     }
@@ -35,7 +35,7 @@ impl<'a> Operator<'a> {
     pub fn new(scene: &'a Scene, level: u32) -> Result<Self> {
         let linear = LinearSystem::new(scene, &Chain::new(scene))
             .filter(|linear| linear.dimension <= 2 && scene.final_map.is_none());
-        let unfit = || Error::input("a level needs affine maps of the line or the plane, and no final map");
+        let unfit = || Error::input("copies of a shape need affine maps of the line or the plane, and no final map");
         Ok(Self { scene, linear: linear.ok_or_else(unfit)?, level })
     }
 
@@ -45,12 +45,14 @@ impl<'a> Operator<'a> {
         view: (Matrix2<f64>, Vector2<f64>),
         least: f64,
         most: usize,
-        mut visit: impl FnMut(&Copy),
+        mut visit: impl FnMut(&Replica),
     ) -> bool {
-        let shown = (0..self.linear.chain.states()).filter(|&state| self.linear.chain.shown[state] > 0.0);
+        let shown = self.linear.chain.shown_states().into_iter();
         let color = self.scene.palette.at(0.5).rgb();
-        let (mut open, mut count) =
-            (shown.map(|state| Copy { matrix: view.0, offset: view.1, state, depth: 0, color }).collect::<Vec<_>>(), 0);
+        let (mut open, mut count) = (
+            shown.map(|state| Replica { matrix: view.0, offset: view.1, state, depth: 0, color }).collect::<Vec<_>>(),
+            0,
+        );
         while let Some(copy) = open.pop() {
             if copy.depth == self.level || copy.matrix.norm() < least {
                 count += 1;
@@ -74,7 +76,7 @@ impl<'a> Operator<'a> {
                 let color = std::array::from_fn(|at| {
                     copy.color[at] + (own[at] - copy.color[at]) / (2f64.powi(copy.depth as i32 + 1) - 1.0)
                 });
-                Copy {
+                Replica {
                     matrix: copy.matrix * matrix,
                     offset: copy.apply(&offset),
                     state: edge.from,
@@ -89,10 +91,9 @@ impl<'a> Operator<'a> {
     /// From the plane to pixels. What the scene's view leaves open is fitted to the copies.
     pub fn view(&self, corners: &[Vector2<f64>], size: Vector2<f64>) -> Result<(Matrix2<f64>, Vector2<f64>)> {
         let view = &self.scene.view;
-        let turn = Matrix2::new(1.0, 0.0, 0.0, if view.y_down { 1.0 } else { -1.0 })
-            * nalgebra::Rotation2::new(view.rotate.to_radians());
+        let turn = Frame::turn(view);
         let (mut low, mut high) = (Vector2::repeat(f64::MAX), Vector2::repeat(f64::MIN));
-        let mut include = |copy: &Copy| {
+        let mut include = |copy: &Replica| {
             corners
                 .iter()
                 .for_each(|corner| (low, high) = (low.inf(&copy.apply(corner)), high.sup(&copy.apply(corner))))
@@ -108,7 +109,7 @@ impl<'a> Operator<'a> {
                 turn * Vector2::from_fn(|row, _| point.get(row).map_or(0.0, real::to_f64))
             }
         };
-        let fitted = MARGIN * (high.y - low.y).max((high.x - low.x) * size.y / size.x);
+        let fitted = Frame::MARGIN * (high.y - low.y).max((high.x - low.x) * size.y / size.x);
         let scale = size.y
             / view.span.as_ref().map_or(fitted, |span| span.value())
             / view.shrink.as_ref().map_or(1.0, |shrink| shrink.value());

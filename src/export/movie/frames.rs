@@ -60,7 +60,7 @@ impl FramePaths {
         let text = pattern.to_str()?;
         let printf = || {
             let (before, rest) = text.rsplit_once('%')?;
-            let (width, after) = rest.split_once('d')?;
+            let (width, after) = rest.split_once('d').filter(|(_, after)| !after.starts_with(char::is_alphabetic))?;
             Some((before, after, if width.is_empty() { 1 } else { width.parse::<u8>().ok()?.into() }))
         };
         let own = text.split_once("{n}").map(|(before, after)| (before, after, Self::digits(frames)));
@@ -90,6 +90,9 @@ pub fn order_frames(paths: &[PathBuf]) -> Result<(Vec<PathBuf>, FrameLabel)> {
         let refuse = |cause: String| Error::input(cause).in_file(path.display());
         let label = FrameLabel::read(path)
             .ok_or_else(|| refuse("this is not a whole frame from `fernlight animate`".into()))?;
+        if label.version > VERSION {
+            return Err(refuse("this frame was written by a later fernlight".into()));
+        }
         if let Some((_, first)) = frames.first().filter(|(first, _)| !first.of_frame(label.frame).matches(label)) {
             return Err(refuse(format!("this frame belongs to another job than {}", first.display())));
         }

@@ -38,7 +38,7 @@ pub fn read(head: Values, dialect: Dialect, reading: &mut Reading) -> Result<Sce
         image,
         tone: tone(head, dialect)?,
         estimator: estimator(head)?,
-        ..Scene::default()
+        ..Scene::empty()
     })
 }
 

@@ -8,6 +8,7 @@ use crate::number::Number;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {
     Flam3,
+    Fernlight,
     Apophysis,
     Fractorium,
     JWildfire,
@@ -19,6 +20,7 @@ impl Dialect {
     pub fn of(flame: &Tag) -> Self {
         let version = flame.get(&["version"]).unwrap_or_default().to_lowercase();
         match version {
+            _ if version.starts_with("fernlight") => Self::Fernlight,
             _ if version.starts_with("apophysis") => Self::Apophysis,
             _ if version.starts_with("ember") => Self::Fractorium,
             _ if version.starts_with("jwildfire") => Self::JWildfire,

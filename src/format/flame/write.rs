@@ -26,13 +26,15 @@ pub fn write(scene: &Scene) -> Result<(String, Vec<&'static str>)> {
         Some(f64::from(height) / span.value()).filter(|scale| *scale < 1e18).ok_or_else(|| refuse("so deep a view"))?;
     let mut losses = Vec::new();
     // A flame's y points down. A system whose y points up is seen through a mirror, which its last map holds.
-    let (mut maps, mut final_map) = (scene.maps.clone(), scene.final_map.clone());
+    let mut plane = scene.clone();
+    plane.widen_line_to_plane();
+    let Scene { mut maps, mut final_map, .. } = plane;
     let mirror =
         Affine { linear: Linear::Matrix([1.0, 0.0, 0.0, -1.0].map(Number::from).into()), ..Affine::identity(2) };
     match &mut final_map {
         _ if view.y_down => {}
         None if maps.iter().all(|map| map.terms.is_none() && map.post.is_none()) => {
-            maps.iter_mut().for_each(|map| map.affine = map.affine.in_at_least_a_plane().mirrored())
+            maps.iter_mut().for_each(|map| map.affine = map.affine.mirrored())
         }
         None => final_map = Some(Map::new(mirror)),
         Some(map) if map.opacity == 1.0 => map.post = Some(map.post.as_ref().map_or(mirror, Affine::then_mirrored)),
@@ -73,7 +75,7 @@ pub fn write(scene: &Scene) -> Result<(String, Vec<&'static str>)> {
             text,
             " cam_yaw=\"{yaw}\" cam_pitch=\"{pitch}\" cam_perspective=\"{perspective}\" cam_zpos=\"{z}\" cam_dof=\"{blur}\""
         );
-        losses.push("a camera in space that flam3 honours, though Apophysis does");
+        losses.push("for flam3, the camera");
     }
     for (knots, name) in tone.curves.iter().zip(Tone::CURVE_NAMES).filter(|(knots, _)| !knots.is_empty()) {
         let _ = write!(
@@ -114,31 +116,53 @@ pub fn write(scene: &Scene) -> Result<(String, Vec<&'static str>)> {
     let more = [
         (
             !all_maps().flat_map(|map| map.terms.iter().flatten()).all(in_flam3),
-            "variations that flam3 knows for all of these, though its successors know most",
+            "for flam3, the variations that it lacks",
         ),
         (all_maps().any(|map| inexact(&map.affine)), "exact expressions, which are rounded to 17 digits"),
         (entries.len() > Palette::ENTRIES, "more than 256 colours"),
         (tone.early_clip, "early clip, which flam3 takes as the option earlyclip=1"),
         (!tone.is_opaque(), "transparency, which flam3 takes as the option transparency=1"),
-        (tone.curves.iter().any(|knots| !knots.is_empty()), "tone curves that flam3 honours, though Fractorium does"),
+        (tone.curves.iter().any(|knots| !knots.is_empty()), "for flam3, the tone curves"),
+        (all_maps().any(repeats_a_variation), "for flam3, a map that has one variation twice"),
+        (camera.yaw.is_some_and(|yaw| yaw != 0.0), "the camera's yaw"),
+        (camera.shading.is_some_and(|shading| shading != 0.0), "shading"),
+        (scene.plot_restarts, "plot_restarts, though flam3 always plots them"),
         (image.seed != 0, "the seed"),
     ];
     losses.extend(more.into_iter().filter_map(|(lost, what)| lost.then_some(what)));
     Ok((text + "</flame>\n", losses))
 }
 
+/// An attribute cannot stand twice, so `linear` and Apophysis's `linear3D` are added up.
+fn written_terms(map: &Map) -> Vec<Term> {
+    let mut terms: Vec<Term> = Vec::new();
+    for term in map.terms.iter().flatten() {
+        match terms.iter_mut().find(|earlier| earlier.name() == "linear" && term.name() == "linear") {
+            Some(earlier) => earlier.weight += term.weight,
+            None => terms.push(term.clone()),
+        }
+    }
+    terms
+}
+
+fn repeats_a_variation(map: &Map) -> bool {
+    let names: Vec<String> = written_terms(map).iter().map(Term::name).collect();
+    names.iter().enumerate().any(|(index, name)| names[..index].contains(name))
+}
+
 fn attributes(map: &Map, color_index: f64, color_speed: f64) -> String {
     let columns = |affine: &Affine| {
-        let numbers = affine.in_at_least_a_plane().numbers();
+        let numbers = affine.numbers();
         [0, 2, 1, 3, 4, 5].map(|at| numbers[at].as_decimal()).join(" ")
     };
     // flam3 reads `color_speed`, and Apophysis `symmetry`. The later one wins in flam3.
     let mut text =
         format!(" color=\"{color_index}\" symmetry=\"{}\" color_speed=\"{color_speed}\"", 1.0 - 2.0 * color_speed);
-    let terms = map.terms.as_deref();
-    text += if terms.is_none() { " linear=\"1\"" } else { "" };
-    for (index, term) in terms.into_iter().flatten().enumerate() {
-        let earlier = terms.into_iter().flatten().take(index).filter(|earlier| earlier.name() == term.name()).count();
+    let terms = written_terms(map);
+    text += if map.terms.is_none() { " linear=\"1\"" } else { "" };
+    for (index, term) in terms.iter().enumerate() {
+        // JWildfire's mark for a repeat.
+        let earlier = terms[..index].iter().filter(|earlier| earlier.name() == term.name()).count();
         let name = term.name().replace("3d", "3D") + &if earlier == 0 { String::new() } else { format!("#{earlier}#") };
         let _ = write!(text, " {name}=\"{}\"", term.weight);
         // flam3's logarithm has no base to choose, and warns of one.

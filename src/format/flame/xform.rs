@@ -85,7 +85,7 @@ fn terms(values: Values, dialect: Dialect, unknown: &mut Vec<String>) -> Result<
     let place = |term: &Term| {
         APOPHYSIS_ORDER.split_whitespace().position(|name| name == term.variation.name).unwrap_or(usize::MAX)
     };
-    let keeps_order = dialect == Dialect::Fractorium || dialect.is_jwildfire();
+    let keeps_order = matches!(dialect, Dialect::Fractorium | Dialect::Fernlight) || dialect.is_jwildfire();
     terms.sort_by_key(|term| (term.stage, if keeps_order || term.stage == Stage::Sum { 0 } else { place(term) }));
     Ok(terms)
 }

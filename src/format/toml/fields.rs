@@ -93,6 +93,10 @@ impl<'a> Field<'a> {
         self.parsed(Number::parse)
     }
 
+    pub fn degrees(self) -> Result<Number> {
+        self.parsed(Number::parse_degrees)
+    }
+
     pub fn reciprocal(self) -> Result<Number> {
         self.parsed(Number::parse_reciprocal)
     }

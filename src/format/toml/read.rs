@@ -7,7 +7,6 @@ use super::fields::{Field, Table};
 use crate::error::{Error, Result, excerpt, suggestion};
 use crate::format::text::{line_at, plain_char};
 use crate::limits;
-use crate::number::Number;
 use crate::scene::*;
 use crate::variation;
 
@@ -56,8 +55,7 @@ pub fn read(text: &str) -> Result<Scene> {
         return Err(Error::input(format!("{} maps are past the limit of {}", tables.len(), limits::MAPS)));
     }
     let dimension = tables.iter().find_map(|table| stated_dimension(*table)).unwrap_or(2);
-    let mut scene =
-        Scene { name: root.optional("name", Field::string)?.unwrap_or_default().into(), ..Scene::default() };
+    let mut scene = Scene { name: root.optional("name", Field::string)?.unwrap_or_default().into(), ..Scene::empty() };
     let directed = tables.iter().any(|table| table.get("from").or(table.get("into")).is_some());
     for (index, &table) in tables.iter().enumerate() {
         let mut map = read_map(table.with_keys(&[AFFINE_KEYS, MAP_KEYS, CHOICE_KEYS].concat())?, dimension)?;
@@ -72,8 +70,11 @@ pub fn read(text: &str) -> Result<Scene> {
         map.check(dimension).map_err(|error| table.locate(error).about(format_args!("map {}", index + 1)))?;
         scene.maps.push(map);
     }
-    scene.final_map = root
-        .optional("final", |field| read_map(field.table()?.with_keys(&[AFFINE_KEYS, MAP_KEYS].concat())?, dimension))?;
+    scene.final_map = root.optional("final", |field| {
+        let table = field.table()?.with_keys(&[AFFINE_KEYS, MAP_KEYS].concat())?;
+        let map = read_map(table, dimension)?;
+        map.check(dimension).map(|()| map).map_err(|error| table.locate(error).about("the final map"))
+    })?;
     scene.shown_part =
         root.optional("part", |field| scene.find_part(field.string()?).map_err(|error| field.blame(error)))?;
     scene.coloring = root.optional("coloring", |field| field.choice(&Coloring::NAMES))?.unwrap_or_default();
@@ -157,10 +158,8 @@ fn read_affine(table: Table, dimension: usize) -> Result<Affine> {
             affine.linear = Linear::Matrix(rows.concat());
         }
         (None, Some(_)) => {
-            let number = |key: &str, default: f64| {
-                Ok::<_, Error>(table.optional(key, Field::number)?.unwrap_or(Number::from(default)))
-            };
-            let (scale, rotate) = (number("scale", 1.0)?, number("rotate", 0.0)?);
+            let scale = table.optional("scale", Field::number)?.unwrap_or(1.0.into());
+            let rotate = table.optional("rotate", Field::degrees)?.unwrap_or(0.0.into());
             if dimension == 1 && rotate.value() % 180.0 != 0.0 {
                 return Err(table.locate(Error::input("on a line, rotate must be 0 or 180")));
             }
@@ -226,6 +225,7 @@ fn read_palette(field: Field) -> Result<Palette> {
 
 fn read_view(root: Table, scene: &mut Scene) -> Result<()> {
     let table = root.section("view", &["center", "span", "zoom", "rotate", "y_down"])?;
+    let angle = |table: Table, key: &str| table.optional(key, |field| Ok(field.degrees()?.value()));
     let center = |field: Field| match field.is_list() {
         true => field.array(Field::number).map(Center::Point),
         false => field.string()?.parse().map_err(|error| field.blame(error)),
@@ -234,7 +234,7 @@ fn read_view(root: Table, scene: &mut Scene) -> Result<()> {
         center: table.optional("center", center)?,
         span: table.optional("span", Field::number)?,
         shrink: table.optional("zoom", Field::reciprocal)?,
-        rotate: table.float_or("rotate", 0.0)?,
+        rotate: angle(table, "rotate")?.unwrap_or(0.0),
         y_down: table.flag_or("y_down", false)?,
     };
     scene.view.check().map_err(|error| table.locate(error))?;
@@ -242,9 +242,9 @@ fn read_view(root: Table, scene: &mut Scene) -> Result<()> {
     let table = root
         .section("camera", &["spin", "yaw", "pitch", "perspective", "pivot", "shading", "depth_blur", "projection"])?;
     scene.camera = Camera {
-        spin: table.float_or("spin", 0.0)?,
-        yaw: table.optional("yaw", Field::float)?,
-        pitch: table.optional("pitch", Field::float)?,
+        spin: angle(table, "spin")?.unwrap_or(0.0),
+        yaw: angle(table, "yaw")?,
+        pitch: angle(table, "pitch")?,
         perspective: table.optional("perspective", Field::float)?,
         pivot: table.optional("pivot", |field| field.array(Field::float))?,
         shading: table.optional("shading", Field::float)?,

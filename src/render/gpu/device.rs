@@ -115,6 +115,12 @@ impl Gpu {
         adapter.features().contains(WIDE_ATOMICS)
     }
 
+    #[cfg(test)]
+    pub fn for_tests() -> Arc<Self> {
+        let adapter = Self::find_adapter(&Self::instance(), None, None);
+        Self::open(adapter.expect("an adapter is needed; tests/run installs one"), true).unwrap()
+    }
+
     pub fn is_software(adapter: &wgpu::Adapter) -> bool {
         adapter.get_info().device_type == wgpu::DeviceType::Cpu
     }

@@ -9,18 +9,23 @@ use super::device::{Access, dispatch};
 use super::wgsl::{number, print};
 use super::*;
 use crate::formula::{Program, Tape};
-use crate::job::{Engine, Options, Shot, Stage};
-use crate::plan::Tile;
+use crate::plan::{Cover, Frame, Grid, System, Tile, Words};
 use crate::random::Stream;
 use crate::scene::{Affine, Map, Scene, Term};
 use crate::variation::{self, Variation};
 
-fn gpu() -> Arc<Gpu> {
-    Gpu::open(
-        Gpu::find_adapter(&Gpu::instance(), None, None).expect("an adapter is needed; tests/run installs one"),
-        true,
-    )
-    .unwrap()
+/// For a small picture.
+fn plan_of(scene: &Scene, darkroom: &Darkroom) -> Plan {
+    let system = System::new(scene).unwrap();
+    let frame = Frame::new(&system, &scene.view, Some([70, 50])).unwrap();
+    let mut cover = Cover::new(&system, &frame, Plan::reach(&frame, darkroom.margin()), 0);
+    cover.words = Words::new(&system, &frame).map(Arc::new);
+    let grid = Grid { tile: Tile::whole(frame.size), supersample: darkroom.supersample, margin: darkroom.margin() };
+    Plan::new(&system, &cover, &frame, grid)
+}
+
+fn plain_plan(scene: &Scene) -> Plan {
+    plan_of(scene, &Darkroom::new(scene, 1, true))
 }
 
 fn validated(source: &str) -> naga::Module {
@@ -54,15 +59,14 @@ macro_rules! assert_layout {
 #[test]
 fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
     for (name, _) in crate::format::PRESETS {
-        let stage = Stage::new(&Scene::preset(name).unwrap().with_size(64, 64), true).unwrap();
-        let module = validated(&compose(&stage.plan(Tile::whole([64, 64])), false, false).source);
+        let module = validated(&compose(&plain_plan(&Scene::preset(name).unwrap()), false, false).source);
         assert_layout!(module, Dispatch: key first_step end_step plot_from plot_until last_walkers rewarm size walker_count block
             choice first_state piece_choice piece_slots piece_numbers state_after map_numbers lookup words);
     }
     #[cfg(feature = "viewer")]
     validated(super::PICTURE_SHADER);
     let zoomed = Scene::preset("julia").unwrap().with_center("1.27658,-0.47967").unwrap().with_span("0.01").unwrap();
-    let plan = Stage::new(&zoomed.with_size(9, 9), true).unwrap().plan(Tile::whole([9, 9]));
+    let plan = plain_plan(&zoomed);
     assert!(plan.words.is_some());
     for flags in 0..8 {
         let [first, second, third] = [1, 2, 4].map(|bit| flags & bit != 0);
@@ -81,7 +85,7 @@ fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
         ..Map::new(Affine::identity(2))
     };
     let all = Scene { maps: variation::all().iter().map(every).collect(), ..Scene::preset("embers").unwrap() };
-    validated(&compose(&Stage::new(&all, true).unwrap().plan(Tile::whole([9, 9])), false, false).source);
+    validated(&compose(&plain_plan(&all), false, false).source);
     let module = validated(&source(true, true, true, true));
     assert_layout!(module, Band: curve width first_row rows margin pixel_size first_tap supersample tap_count discs gradient
         disc_reach count_reach count_scale disc_curve brightness density_of_hit position_of_log early_clip wide_cells first_pixel grades packed_width);
@@ -91,71 +95,26 @@ fn shaders_translate_to_metal_and_hlsl_and_share_our_layouts() {
 
 #[test]
 fn new_numbers_need_no_new_shader() {
-    let source = |text: &str| {
-        compose(&Stage::new(&Scene::from_toml(text).unwrap(), true).unwrap().plan(Tile::whole([9, 9])), true, false)
-            .source
-    };
+    let source = |text: &str| compose(&plain_plan(&Scene::from_toml(text).unwrap()), true, false).source;
     let text = include_str!("../../../presets/embers.toml");
     assert!(source(text) == source(&text.replace("0.85", "1").replace("swirl = 0.25", "swirl = 0")));
 }
 
-/// Hardware gets a `switch`, teams and many walkers where lavapipe gets none, so that form is run here on purpose.
-#[test]
-fn the_shader_for_hardware_draws_the_cpus_picture() {
-    let mut hardware = gpu();
-    Arc::get_mut(&mut hardware).unwrap().software = false;
-    let mut rare = Scene::preset("embers").unwrap();
-    (rare.maps[1].weight, rare.maps[2].opacity) = (Some(0.02.into()), 0.8);
-    let zoomed = Scene::preset("julia").unwrap().with_center("1.27658,-0.47967").unwrap().with_span("0.01").unwrap();
-    for scene in [Scene::preset("fern").unwrap(), Scene::preset("plumes").unwrap(), rare, zoomed] {
-        let (shot, options) = (Shot::new(&scene.with_size(8, 8).with_samples(8_000_000)).unwrap(), Options::default());
-        let [on_gpu, on_cpu] = [Some(hardware.clone()), None]
-            .map(|gpu| shot.render(&Engine::with_gpu(&options, gpu).unwrap(), &options).unwrap());
-        let moved = on_gpu.hits.iter().zip(&on_cpu.hits).map(|(a, b)| (a - b).abs()).sum::<f64>()
-            / on_cpu.hits.iter().sum::<f64>();
-        let colors = on_gpu
-            .pixels
-            .as_flattened()
-            .iter()
-            .zip(on_cpu.pixels.as_flattened())
-            .map(|(a, b)| f64::from(a.abs_diff(*b)));
-        assert!(
-            moved < 0.015 && colors.sum::<f64>() < 256.0 && on_gpu.report.warnings == on_cpu.report.warnings,
-            "{}: {moved}",
-            shot.stage.scene().name()
-        );
-    }
-}
-
-#[test]
-fn a_lost_device_is_reported_and_the_cpu_finishes() {
-    let (gpu, scene) = (gpu(), Scene::preset("fern").unwrap().with_size(50, 50).with_samples(30_000_000));
-    let doomed = gpu.clone();
-    let options = Options::default().on_progress(move |progress| {
-        if progress.done > 0.3 {
-            doomed.device.destroy()
-        }
-    });
-    let picture = Shot::new(&scene).unwrap().render(&Engine::with_gpu(&options, Some(gpu)).unwrap(), &options).unwrap();
-    assert!(picture.report.warnings[0].ends_with("finishing on the CPU"), "{:?}", picture.report.warnings);
-    assert_eq!((picture.hits.iter().sum::<f64>(), picture.pixels.len()), (3e7, 2500));
-}
-
 #[test]
 fn developing_agrees_with_the_cpu() {
-    let gpu = gpu();
+    let gpu = Gpu::for_tests();
     for (name, supersample, radius) in [("embers", 1, 9.0), ("embers", 2, 4.0), ("fern", 3, 0.0)] {
-        let mut scene = Scene::preset(name).unwrap().with_size(70, 50);
-        (scene.image.supersample, scene.estimator.radius, scene.tone.vibrancy) = (Some(supersample), radius, 0.8);
+        let mut scene = Scene::preset(name).unwrap();
+        (scene.estimator.radius, scene.tone.vibrancy) = (radius, 0.8);
         scene.tone.curves[1] = vec![[0.0, 0.1], [0.4, 0.6], [1.0, 1.0]];
-        let stage = Stage::new(&scene, true).unwrap();
-        let mut renderer = GpuRenderer::new(&gpu, &stage.plan(Tile::whole([70, 50]))).unwrap();
+        let darkroom = Darkroom::new(&scene, supersample, true);
+        let mut renderer = GpuRenderer::new(&gpu, &plan_of(&scene, &darkroom)).unwrap();
         renderer.run(&mut [Round { key: 1, samples: 300_000, shard: Default::default() }].into_iter()).unwrap();
         let survey = renderer.survey().unwrap();
-        let light = Light::new(&scene, &survey, stage.flame_density(0.0, 3e5));
+        let light = Light::new(&scene, &survey, 0.001 * f64::from(supersample * supersample));
         let (mut on_gpu, mut on_cpu) = (vec![[0.0; 4]; 3500], vec![[0.0; 4]; 3500]);
-        renderer.develop(&stage.darkroom, light, 0, &mut on_gpu).unwrap();
-        stage.darkroom.develop(VectorLevel::best().level, renderer.histogram().unwrap(), light, 0, &mut on_cpu);
+        renderer.develop(&darkroom, light, 0, &mut on_gpu).unwrap();
+        darkroom.develop(VectorLevel::best().level, renderer.histogram().unwrap(), light, 0, &mut on_cpu);
         assert!((Survey::of(renderer.histogram().unwrap()).log_hits / survey.log_hits - 1.0).abs() < 1e-4);
         assert!(
             on_gpu.as_flattened().iter().zip(on_cpu.as_flattened()).all(|(a, b)| (a - b).abs() < 1.0 / 256.0),
@@ -223,7 +182,7 @@ fn each_variations_simd_and_wgsl_forms_follow_its_f64_form() {
         [[50.3, 0.1], [0.1, -95.7], [3e3, 7e2], [-4e5, 0.3], [0.3, 8e6], [9e9, 9e8], [-7e8, 3.0], [1e9, -2e9]]
             .map(|[x, y]| [x, y, 0.0]),
     );
-    let (gpu, mut faults) = (gpu(), Vec::new());
+    let (gpu, mut faults) = (Gpu::for_tests(), Vec::new());
     for variation in variation::all() {
         let program = program(variation);
         let reference = |index: usize, [dx, dy]: [f64; 2]| {

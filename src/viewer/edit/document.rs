@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use crate::error::Result;
-use crate::export::PendingFile;
+use crate::error::{Error, Result};
+use crate::export::{PendingFile, is_same_file};
 use crate::format::{SceneFile, TextFormat};
 use crate::job::scene_text;
 use crate::scene::Scene;
@@ -89,10 +89,11 @@ impl Document {
         }
     }
 
-    /// The file that saving may replace unasked: only one of our own format, since any other holds things that we
-    /// would drop, or other scenes.
+    /// The file that saving may replace unasked: only one of our own format without comments, since any other holds
+    /// things that we would drop.
     pub fn own_file(&self) -> Option<&Path> {
-        self.origin.path.as_deref().filter(|path| TextFormat::of(path).ok() == Some(TextFormat::Toml))
+        let has_comments = self.origin.file.as_ref().is_some_and(|(file, _)| file.has_comments());
+        self.origin.path.as_deref().filter(|path| TextFormat::of(path).ok() == Some(TextFormat::Toml) && !has_comments)
     }
 
     /// Writes `framed`, which is the scene with the view that it is shown in. Returns what the format could not hold;
@@ -100,12 +101,18 @@ impl Document {
     pub fn save(&mut self, framed: Scene, path: &Path) -> Result<Vec<&'static str>> {
         framed.check()?;
         let (text, losses) = scene_text(&framed, TextFormat::of(path)?)?;
+        if let Some(count) = SceneFile::open(path).ok().map(|old| old.names().len()).filter(|&count| count > 1) {
+            return Err(Error::usage(format!("{} holds {count} scenes; choose another name", path.display())));
+        }
         PendingFile::write_whole(path, text.as_bytes())?;
-        if losses.is_empty() {
-            self.commit();
+        // The file must not be reloaded as if someone else had changed it.
+        if losses.is_empty() || self.origin.path.as_deref().is_some_and(|own| is_same_file(own, path)) {
             let file = SceneFile::from_text(text, &path.to_string_lossy())?;
             self.on_disk = file.scene(0).ok().map(|(scene, _)| scene);
             self.origin = Origin { path: Some(path.into()), file: Some((Arc::new(file), 0)) };
+        }
+        if losses.is_empty() {
+            self.commit();
             (self.scene, self.committed, self.safe) = (framed.clone(), framed.clone(), Some(framed));
         }
         Ok(losses)
@@ -116,7 +123,10 @@ impl Document {
     pub fn reload(&mut self) -> Result<Option<bool>> {
         let (Some(path), Some((old, entry))) = (&self.origin.path, &self.origin.file) else { return Ok(None) };
         let file = SceneFile::open(path)?.skip_unknown(old.skips_unknown());
-        let (entry, scene) = (*entry, file.scene(*entry)?.0);
+        // Entries before it may have come or gone.
+        let namesakes = file.names().enumerate().filter(|(_, name)| Some(*name) == old.names().nth(*entry));
+        let entry = namesakes.map(|(index, _)| index).min_by_key(|index| index.abs_diff(*entry)).unwrap_or(*entry);
+        let scene = file.scene(entry)?.0;
         self.origin.file = Some((Arc::new(file), entry));
         let before = self.on_disk.replace(scene.clone());
         if before.as_ref() == Some(&scene) {

@@ -1,9 +1,11 @@
 //! Adding, copying and removing maps, with the weights, colours and transitions that go with them.
 
+use std::collections::HashMap;
+
 use crate::limits;
 use crate::scene::{Affine, Center, Map, Palette, Scene, View};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Slot {
     Map(usize),
     Final,
@@ -37,6 +39,15 @@ impl Slot {
 }
 
 impl Selection {
+    /// The map with the largest square, whose handles are the easiest to tell apart.
+    pub fn first(scene: &Scene) -> Self {
+        let area = |index: &usize| scene.maps[*index].affine.matrix().determinant().abs();
+        Self {
+            slot: (0..scene.maps.len()).rev().max_by(|a, b| area(a).total_cmp(&area(b))).map(Slot::Map),
+            post: false,
+        }
+    }
+
     /// The transform of `slot` that the canvas shows.
     pub fn shown(self, scene: &Scene, slot: Slot) -> Option<&Affine> {
         let map = slot.of(scene)?;
@@ -105,7 +116,17 @@ pub fn remove(scene: &mut Scene, slot: Slot) -> Option<Slot> {
     scene.maps.len().checked_sub(1).map(|last| Slot::Map(index.min(last)))
 }
 
-/// A hidden map still moves the walkers, but its own copy is not drawn.
-pub fn toggle_hidden(map: &mut Map) {
-    map.opacity = if map.opacity > 0.0 { 0.0 } else { 1.0 };
+/// The opacities that hidden maps had. A hidden map still moves the walkers, but its own copy is not drawn.
+#[derive(Default)]
+pub struct Hidden(HashMap<Slot, f64>);
+
+impl Hidden {
+    pub fn toggle(&mut self, scene: &mut Scene, slot: Slot) {
+        let Some(map) = slot.of_mut(scene) else { return };
+        if map.opacity > 0.0 {
+            self.0.insert(slot, std::mem::take(&mut map.opacity));
+        } else {
+            map.opacity = self.0.get(&slot).copied().unwrap_or(1.0);
+        }
+    }
 }

@@ -12,8 +12,8 @@ mod square;
 mod tests;
 
 pub use document::{Document, Origin};
-pub use maps::{Selection, Slot};
-pub use navigation::Navigation;
+pub use maps::{Hidden, Selection, Slot};
+pub use navigation::{NOTCHES_A_DOUBLING, Navigation};
 pub use pointer::{Button, Keys, Pointer, Table, Tool, handle_places};
 pub use recovery::{Orphan, Recovery};
 pub use reference::Reference;

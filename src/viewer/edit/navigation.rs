@@ -10,8 +10,8 @@ use crate::number::real;
 use crate::plan::{Frame, System};
 use crate::scene::{Camera, Center, Scene, View};
 
-/// Doublings for each notch of the wheel.
-const DOUBLINGS_A_NOTCH: f64 = 1.0 / 3.0;
+/// Of the wheel.
+pub const NOTCHES_A_DOUBLING: f64 = 3.0;
 /// The share of the zoom still to come that each frame makes.
 const GLIDE: f64 = 0.5;
 const DEGREES_A_PIXEL: f64 = 0.3;
@@ -155,7 +155,7 @@ impl Navigation {
     }
 
     pub fn scroll(&mut self, notches: f64, at: Point) {
-        (self.doublings_to_come, self.anchor) = (self.doublings_to_come + notches * DOUBLINGS_A_NOTCH, at);
+        (self.doublings_to_come, self.anchor) = (self.doublings_to_come + notches / NOTCHES_A_DOUBLING, at);
     }
 
     pub fn is_gliding(&self) -> bool {

@@ -42,6 +42,7 @@ pub struct Table<'a> {
     pub density: f64,
     /// If not, they cannot be taken hold of either.
     pub shows_squares: bool,
+    pub in_space: bool,
 }
 
 enum Gesture {
@@ -78,7 +79,7 @@ pub fn handle_places(square: &Square, density: f64) -> [(Handle, Point); 5] {
 impl Table<'_> {
     /// The square of `slot` in pixels. `None` where it cannot be edited on the canvas.
     pub fn square(&self, slot: Slot) -> Option<Square> {
-        let view = self.navigation.to_pixels().filter(|_| self.shows_squares && self.navigation.orbit.is_none())?;
+        let view = self.navigation.to_pixels().filter(|_| self.shows_squares && !self.in_space)?;
         Some(view.after(&Square::of(self.selection.shown(self.scene, slot)?)?))
     }
 
@@ -96,7 +97,8 @@ impl Table<'_> {
         let holds = |square: &Square| square.contains(pixel) && square.matrix.amax() < self.navigation.size().max();
         let on_edge = |(_, square): &&(Slot, Square)| square.distance_to_edge(pixel) < 0.5 * reach;
         let area = |(_, square): &&(Slot, Square)| square.matrix.determinant().abs();
-        let smallest = || squares.iter().filter(|(_, square)| holds(square)).min_by(|a, b| area(a).total_cmp(&area(b)));
+        let smallest =
+            || own().chain(&squares).filter(|(_, square)| holds(square)).min_by(|a, b| area(a).total_cmp(&area(b)));
         let body = own().chain(&squares).find(on_edge).or_else(smallest);
         handle.map(|(slot, handle, _)| (slot, handle)).or(body.map(|(slot, _)| (*slot, Handle::Move)))
     }
@@ -162,7 +164,7 @@ impl Pointer {
             (_, Tool::ZoomBox) => Gesture::Box,
             (_, Tool::Similarity | Tool::Affine) => return self.click(table),
             (_, Tool::Edit) => match table.find(self.at) {
-                None if table.navigation.orbit.is_some() && !self.keys.snap => Gesture::Orbit,
+                None if table.in_space && !self.keys.snap => Gesture::Orbit,
                 None => Gesture::Pan,
                 Some((slot, handle)) => {
                     table.selection.post &= table.selection.slot == Some(slot);

@@ -17,7 +17,7 @@ struct Desk {
 impl Desk {
     /// With 400 pixels to a unit, and the unit square in the middle.
     fn new(scene: Scene) -> Self {
-        let navigation = Navigation::new(&Scene::default(), [600, 600], true);
+        let navigation = Navigation::new(&Scene::empty(), [600, 600], true);
         Self {
             document: Document::new(scene, Origin::default()),
             navigation,
@@ -29,7 +29,7 @@ impl Desk {
     fn stroke(&mut self, points: &[[f64; 2]]) {
         let pixel = |[x, y]: [f64; 2]| Point::new(100.0 + 400.0 * x, 500.0 - 400.0 * y);
         let (scene, navigation, selection) = (&mut self.document.scene, &mut self.navigation, &mut self.selection);
-        let table = &mut Table { scene, navigation, selection, density: 1.0, shows_squares: true };
+        let table = &mut Table { scene, navigation, selection, density: 1.0, shows_squares: true, in_space: false };
         self.pointer.move_to(table, pixel(points[0]));
         self.pointer.press(table, Button::Main);
         points[1..].iter().for_each(|&point| self.pointer.move_to(table, pixel(point)));
@@ -52,7 +52,7 @@ impl Desk {
 
 #[test]
 fn clicks_make_similarities_reflections_and_affine_maps() {
-    let mut desk = Desk::new(Scene::default());
+    let mut desk = Desk::new(Scene::empty());
     desk.clicks(Tool::Similarity, &[[0.1, 0.2], [0.4, 0.6]]);
     desk.assert_map(0, [0.3, -0.4, 0.4, 0.3, 0.1, 0.2]);
     desk.pointer.keys.reflect = true;
@@ -64,7 +64,7 @@ fn clicks_make_similarities_reflections_and_affine_maps() {
 
 #[test]
 fn snapping_gives_exact_fractions() {
-    let mut desk = Desk::new(Scene::default());
+    let mut desk = Desk::new(Scene::empty());
     desk.pointer.keys.snap = true;
     desk.clicks(Tool::Similarity, &[[0.66, 0.01], [0.99, -0.012]]);
     assert!(
@@ -173,4 +173,43 @@ fn the_point_under_the_pointer_stays_there_at_any_depth() {
     navigation.zoom_to([later - Point::new(15.0, 5.0), later + Point::new(15.0, 5.0)]);
     assert!(pixels_between(&navigation, Point::new(150.0, 100.0), &point) < 1e-4);
     assert!((span - real::log2(&navigation.frame.span) - 3.0 - 10f64.log2()).abs() < 1e-9);
+}
+
+#[test]
+fn a_pack_and_comments_are_safe_from_saving_and_an_entry_is_followed_by_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let open = |name: &str, text: &str, entry: usize| {
+        let path = folder.path().join(name);
+        std::fs::write(&path, text).unwrap();
+        let file = SceneFile::open(&path).unwrap();
+        let scene = file.scene(entry).unwrap().0;
+        (Document::new(scene, Origin { path: Some(path.clone()), file: Some((Arc::new(file), entry)) }), path)
+    };
+    let pack =
+        |names: &[&str]| names.iter().map(|name| format!("{name} {{\n.5 0 0 .5 0 0 1\n}}\n")).collect::<String>();
+    let (mut document, path) = open("pack.ifs", &pack(&["a", "b", "c"]), 1);
+    assert!(document.save(document.scene.clone(), &path).unwrap_err().to_string().contains("holds 3 scenes"));
+    std::fs::write(&path, pack(&["b", "c"])).unwrap();
+    assert!(document.reload().unwrap().is_none() && document.scene.name == "b");
+
+    let (mut document, path) = open("one.ifs", &pack(&["a"]), 0);
+    (document.scene.maps[0].opacity, document.scene.maps[0].affine.offset[0]) = (0.5, 1.0.into());
+    assert_eq!(document.save(document.scene.clone(), &path).unwrap(), ["opacity"]);
+    assert!(document.reload().unwrap().is_none() && document.has_unsaved_work());
+
+    assert!(open("plain.toml", "[[map]]\ncolor = '#f00'", 0).0.own_file().is_some());
+    assert!(open("noted.toml", "[[map]]\ncolor = '#f00' # red", 0).0.own_file().is_none());
+}
+
+#[test]
+fn the_chosen_one_of_stacked_squares_moves_and_hiding_keeps_opacity() {
+    let mut desk = Desk::new(Scene::from_toml(&"[[map]]\nscale = 0.5\nopacity = 0.4\n".repeat(2)).unwrap());
+    desk.selection.slot = Some(Slot::Map(1));
+    desk.stroke(&[[0.2, 0.2], [0.4, 0.2]]);
+    desk.assert_map(1, [0.5, 0.0, 0.0, 0.5, 0.2, 0.0]);
+    let mut hidden = Hidden::default();
+    for expected in [0.0, 0.4] {
+        hidden.toggle(&mut desk.document.scene, Slot::Map(1));
+        assert_eq!(desk.document.scene.maps[1].opacity, expected);
+    }
 }

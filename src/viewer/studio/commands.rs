@@ -7,7 +7,7 @@ use crate::error::Error;
 use crate::export::unused_path;
 use crate::scene::{Scene, View};
 use crate::viewer::command::{Command, Showing};
-use crate::viewer::edit::{Navigation, Point, Slot, Square, Tool, maps};
+use crate::viewer::edit::{Hidden, Navigation, Point, Slot, Square, Tool, maps};
 
 /// In points on the screen.
 const DUPLICATE_SHIFT: f64 = 24.0;
@@ -15,7 +15,7 @@ const DUPLICATE_SHIFT: f64 = 24.0;
 impl Studio {
     pub fn run(&mut self, command: Command) {
         self.settle();
-        let is_drawing = self.request().is_some();
+        let (is_drawing, in_space) = (self.request().is_some(), self.squares_are_in_space());
         let (scene, slot) = (&mut self.document.scene, self.selection.slot);
         match command {
             Command::New => self.leave_for(Next::Blank),
@@ -34,15 +34,14 @@ impl Studio {
                 let shown = self.jobs.played_scene().unwrap_or_else(|| self.navigation.shown(&self.document.scene));
                 self.snapshot = Some((shown, unused_path(Path::new(""), self.name(), "png")));
             }
-            Command::Use(Tool::Similarity | Tool::Affine)
-                if scene.dimension() != 2 || self.navigation.orbit.is_some() =>
-            {
+            Command::Use(Tool::Similarity | Tool::Affine) if scene.dimension() != 2 || in_space => {
                 self.tell(Err(Error::usage("clicks add maps only to a system in the plane; duplicate a map instead")));
             }
             Command::Use(tool) => {
                 self.pointer.set_tool(tool);
                 self.shows_squares |= matches!(tool, Tool::Similarity | Tool::Affine);
             }
+            Command::Duplicate | Command::Delete | Command::Hide if !self.shows_canvas => {}
             Command::Duplicate => {
                 if let Some(Slot::Map(index)) = slot {
                     self.selection.slot =
@@ -50,8 +49,11 @@ impl Studio {
                             .or(slot);
                 }
             }
-            Command::Delete => self.selection.slot = slot.and_then(|slot| maps::remove(scene, slot)),
-            Command::Hide => slot.and_then(|slot| slot.of_mut(scene)).into_iter().for_each(maps::toggle_hidden),
+            Command::Delete => {
+                (self.selection.slot, self.hidden) =
+                    (slot.and_then(|slot| maps::remove(scene, slot)), Hidden::default())
+            }
+            Command::Hide => slot.into_iter().for_each(|slot| self.hidden.toggle(scene, slot)),
             Command::Fit => self.fit_view(),
             Command::OwnView => self.show_own_view(),
             Command::CopyView => {

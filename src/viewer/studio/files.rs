@@ -8,7 +8,7 @@ use crate::error::{Error, Result};
 use crate::format::{PRESETS, SceneFile, open_palette, open_picture};
 use crate::scene::Scene;
 use crate::viewer::command::Showing;
-use crate::viewer::edit::{Document, Origin, Orphan, Point, Reference, Selection, Slot, Tool};
+use crate::viewer::edit::{Document, Hidden, Origin, Orphan, Point, Reference, Selection, Tool};
 use crate::viewer::work::Watch;
 
 /// What is to take the document's place.
@@ -39,12 +39,21 @@ pub enum Purpose {
 
 impl Studio {
     pub fn leave_for(&mut self, next: Next) {
-        let is_exporting = matches!(next, Next::Quit) && self.jobs.export_progress().is_some();
-        if self.document.has_unsaved_work() || is_exporting {
+        let has_more_to_lose = matches!(next, Next::Quit) && self.losses_on_quitting().next().is_some();
+        let stays_in_nursery = matches!(next, Next::Bred(_)) && self.nursery.holds(&self.document.scene);
+        if self.document.has_unsaved_work() && !stays_in_nursery || has_more_to_lose {
             self.dialog = Some(Dialog::Unsaved(next));
         } else {
             self.go_on(next);
         }
+    }
+
+    /// Besides the document's own.
+    pub fn losses_on_quitting(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let export = self.jobs.export_progress().map(|_| "The export will be cut off.");
+        export
+            .into_iter()
+            .chain(self.nursery.has_unsaved_favorites().then_some("The favourites under Breed are not saved."))
     }
 
     /// Whatever has not been saved is given up.
@@ -52,15 +61,20 @@ impl Studio {
         match next {
             Next::Quit => self.is_over = true,
             Next::Blank => {
-                self.replace(Document::new(Scene::default(), Origin::default()));
+                self.replace(Document::new(Scene::empty(), Origin::default()));
                 self.pointer.set_tool(Tool::Similarity);
                 self.shows_squares = true;
             }
             Next::Bred(scene) => self.replace(Document::unsaved(*scene, Origin::default())),
             Next::Stored(origin) => match origin.file.as_ref().map(|(file, entry)| file.scene(*entry)) {
                 Some(Ok((scene, warnings))) => {
+                    let is_partial = origin.file.as_ref().is_some_and(|(file, _)| file.skips_unknown());
                     self.replace(Document::new(scene, origin));
-                    self.tell(Ok(warnings.join("; ")));
+                    self.tell(if is_partial {
+                        Err(Error::input(warnings.join("; ")))
+                    } else {
+                        Ok(warnings.join("; "))
+                    });
                 }
                 failed => self.announce(failed.transpose().map(|_| String::new())),
             },
@@ -69,7 +83,7 @@ impl Studio {
 
     fn replace(&mut self, document: Document) {
         (self.document, self.refusal, self.file_fault, self.picture) = (document, None, None, None);
-        self.selection = Selection { slot: Some(Slot::Map(0)), post: false };
+        (self.selection, self.hidden) = (Selection::first(&self.document.scene), Hidden::default());
         self.pointer.set_tool(Tool::Edit);
         // A collage is begun from a blank scene, and belongs under no other.
         self.reference.take_if(|_| !self.document.scene.maps.is_empty());
@@ -126,7 +140,11 @@ impl Studio {
     }
 
     fn open_file(&mut self, file: SceneFile, path: Option<PathBuf>) {
-        let entry = (0..file.names().len()).find(|&entry| file.scene(entry).is_ok()).unwrap_or(0);
+        let first_good = |file: &SceneFile| (0..file.names().len()).find(|&entry| file.scene(entry).is_ok());
+        // The window has no --skip-unknown, so a flame that needs it opens with a warning.
+        let needs_skipping = first_good(&file).is_none();
+        let file = file.skip_unknown(needs_skipping);
+        let entry = first_good(&file).unwrap_or(0);
         self.leave_for(Next::Stored(Origin { path, file: Some((Arc::new(file), entry)) }));
     }
 
@@ -138,7 +156,7 @@ impl Studio {
 
     /// Asks for a file if it has none of its own.
     pub fn save(&mut self, then: Option<Next>) {
-        match self.document.own_file().map(Path::to_owned) {
+        match self.document.own_file().filter(|_| self.file_fault.is_none()).map(Path::to_owned) {
             Some(path) => self.use_file(Purpose::Save(then), &path),
             None => self.dialog = Some(Dialog::Choose(Purpose::Save(then))),
         }
@@ -173,7 +191,7 @@ impl Studio {
         Ok(match &losses[..] {
             [] => format!("Saved {}", path.display()),
             _ => format!(
-                "Saved {}, which cannot hold: {}. A .toml file holds everything",
+                "Saved {}, which leaves out: {}. A .toml file holds everything",
                 path.display(),
                 losses.join("; ")
             ),

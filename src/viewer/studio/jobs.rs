@@ -8,7 +8,7 @@ use super::Studio;
 use crate::analysis::Glance;
 use crate::animate::{Ease, Kind, Motion};
 use crate::error::Error;
-use crate::fit::{Fitted, Search, Target, fit};
+use crate::fit::{Fitted, Ink, Search, Target, fit};
 use crate::job::export;
 use crate::scene::Scene;
 use crate::viewer::command::Showing;
@@ -114,7 +114,7 @@ impl Studio {
         (self.jobs.fitted_share, self.jobs.fitted, self.showing) = (0.0, None, Showing::Game);
         self.jobs.fitting = Some(Task::start(&self.wake, move |stop, tell| {
             let search = Search { maps: maps.unwrap_or(0), time, start, frame, stop, ..Search::default() };
-            fit(&Target::new(&picture)?, &search, &|done, best| tell((done, best.clone())))
+            fit(&Target::new(&picture, Ink::Auto)?, &search, &|done, best| tell((done, best.clone())))
         }));
     }
 

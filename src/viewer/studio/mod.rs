@@ -47,6 +47,7 @@ pub struct Studio {
     pub document: Document,
     pub navigation: Navigation,
     pub selection: Selection,
+    pub hidden: Hidden,
     pub pointer: Pointer,
     /// Pixels in a point on the screen.
     pub density: f64,
@@ -88,8 +89,9 @@ impl Studio {
             options: options.clone(),
             wake,
             navigation: Navigation::new(&scene, [1, 1], true),
+            selection: Selection::first(&scene),
             document: Document::new(scene, Origin { path, file: Some((file.into(), index)) }),
-            selection: Selection { slot: Some(Slot::Map(0)), post: false },
+            hidden: Hidden::default(),
             pointer: Pointer::default(),
             density: 1.0,
             showing: Showing::Game,
@@ -117,14 +119,19 @@ impl Studio {
     }
 
     pub fn table(&mut self) -> (Table<'_>, &mut Pointer) {
-        let shows_squares = self.squares_are_shown();
+        let (shows_squares, in_space) = (self.squares_are_shown(), self.squares_are_in_space());
         let (scene, navigation, selection) = (&mut self.document.scene, &mut self.navigation, &mut self.selection);
-        (Table { scene, navigation, selection, density: self.density, shows_squares }, &mut self.pointer)
+        (Table { scene, navigation, selection, density: self.density, shows_squares, in_space }, &mut self.pointer)
     }
 
     pub fn squares_are_shown(&self) -> bool {
         (self.shows_squares && self.shows_panels != Some(false) || self.showing == Showing::Maps)
             && !self.jobs.is_playing()
+    }
+
+    /// The maps alone of a flame with a tilted camera lie flat, so that they can be dragged.
+    pub fn squares_are_in_space(&self) -> bool {
+        self.navigation.orbit.is_some() && !(self.showing == Showing::Maps && self.document.scene.dimension() == 2)
     }
 
     /// Shows the outcome in the window.

@@ -6,6 +6,7 @@ use egui::{Button, Key, RichText, ScrollArea, TextEdit, Ui};
 
 use super::{theme, widgets};
 use crate::export::safe_file_name;
+use crate::format::SceneFile;
 use crate::viewer::studio::Purpose;
 
 const SCENES: &str = "toml flame flam3 xml ifs csv tsv txt dat json png";
@@ -21,8 +22,8 @@ pub struct Chooser {
     listing: Result<Vec<(bool, String)>, String>,
     name: String,
     is_fresh: bool,
-    /// The existing file that the user has been warned about.
-    warned: Option<PathBuf>,
+    /// The existing file that the user has been warned about, and the warning.
+    warned: Option<(PathBuf, &'static str)>,
     fault: Option<String>,
 }
 
@@ -33,8 +34,8 @@ pub enum Outcome {
 }
 
 impl Chooser {
-    /// `name` is the scene's.
-    pub fn new(purpose: &Purpose, folder: PathBuf, name: &str) -> Self {
+    /// `name` is the scene's, and `own` its file.
+    pub fn new(purpose: &Purpose, folder: PathBuf, name: &str, own: Option<&Path>) -> Self {
         let pictures = || {
             image::ImageFormat::all()
                 .filter(|format| format.reading_enabled())
@@ -51,6 +52,7 @@ impl Chooser {
         };
         let name = match endings.first() {
             _ if !writes => String::new(),
+            Some(ending) if let Some(stem) = own.and_then(Path::file_stem) => format!("{}.{ending}", stem.display()),
             Some(ending) => format!("{}.{ending}", safe_file_name(name).to_lowercase().replace(' ', "-")),
             None => "favourites".into(),
         };
@@ -128,7 +130,7 @@ impl Chooser {
         }
         match (&self.fault, &self.warned) {
             (Some(fault), _) => _ = ui.colored_label(theme::FAULT, fault),
-            (_, Some(_)) => _ = ui.colored_label(theme::CAUTION, "That file exists. Replace it?"),
+            (_, Some((_, warning))) => _ = ui.colored_label(theme::CAUTION, *warning),
             _ if self.writes && !self.endings.is_empty() => {
                 widgets::hint(ui, &format!("The ending chooses the format: .{}", self.endings.join(", .")))
             }
@@ -200,10 +202,22 @@ impl Chooser {
             return None;
         }
         if self.writes && !self.suits(&path) {
+            if image::ImageFormat::from_path(&path).is_ok() {
+                self.fault = Some(format!("It can be written only as .{}", self.endings.join(", .")));
+                return None;
+            }
             path.add_extension(ending);
         }
         match (self.writes, path.exists()) {
-            (true, true) if self.warned.as_ref() != Some(&path) => self.warned = Some(path),
+            (true, true) if self.warned.as_ref().is_none_or(|(warned, _)| *warned != path) => {
+                let warning = match self.endings.contains(&"toml")
+                    && SceneFile::open(&path).is_ok_and(|file| file.has_comments())
+                {
+                    true => "That file exists, and its comments would be lost. Replace it?",
+                    false => "That file exists. Replace it?",
+                };
+                self.warned = Some((path, warning));
+            }
             (true, _) if !path.parent().is_some_and(Path::is_dir) => {
                 self.fault = Some("There is no such folder.".into())
             }

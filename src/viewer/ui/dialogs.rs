@@ -74,7 +74,10 @@ impl Dialogs {
                 .filter(|folder| folder.is_dir())
                 .map(Path::to_owned)
         };
-        let fresh = || Chooser::new(&purpose, self.folder.clone().or_else(beside).unwrap_or(".".into()), studio.name());
+        let is_alone = studio.document.origin.file.as_ref().is_some_and(|(file, _)| file.names().len() == 1);
+        let own = studio.document.origin.path.as_deref().filter(|_| is_alone && matches!(purpose, Purpose::Save(_)));
+        let fresh =
+            || Chooser::new(&purpose, self.folder.clone().or_else(beside).unwrap_or(".".into()), studio.name(), own);
         match self.chooser.get_or_insert_with(fresh).show(ui) {
             Outcome::Open => return Some(Dialog::Choose(purpose)),
             Outcome::Chosen(path) => studio.use_file(purpose, &path),
@@ -99,10 +102,9 @@ impl Dialogs {
             ui.add(DragValue::new(&mut size[1]).range(1..=limits::IMAGE_SIDE).speed(4));
         });
         row(ui, "", "", |ui| {
-            let [twice, four_times] = [2, 4].map(|factor| canvas.map(|side| side * factor));
-            for (name, own) in
-                [("Canvas", canvas), ("2×", twice), ("4×", four_times), ("HD", [1920, 1080]), ("4K", [3840, 2160])]
-            {
+            let stated = studio.document.scene.image.size.filter(|own| *own != canvas);
+            let second = stated.map_or(("2×", canvas.map(|side| 2 * side)), |own| ("Scene", own));
+            for (name, own) in [("Canvas", canvas), second, ("HD", [1920, 1080]), ("4K", [3840, 2160])] {
                 ui.selectable_value(size, own, name);
             }
         });
@@ -131,11 +133,10 @@ fn list_keys(ui: &mut Ui) -> Option<Dialog> {
 
 fn unsaved(ui: &mut Ui, studio: &mut Studio, next: Next) -> Option<Dialog> {
     let (has_work, name) = (studio.document.has_unsaved_work(), studio.name().chars().take(60).collect::<String>());
-    let is_exporting = matches!(next, Next::Quit) && studio.jobs.export_progress().is_some();
-    let changes = format!("Your changes to {name} are lost unless you save them. ");
-    let text = [(has_work, changes.as_str()), (is_exporting, "The export will be cut off.")]
-        .map(|(holds, text)| if holds { text } else { "" });
-    question(ui, if has_work { "Save your work?" } else { "Quit now?" }, &text.concat());
+    let changes = has_work.then(|| format!("Your changes to {name} are lost unless you save them."));
+    let others = studio.losses_on_quitting().filter(|_| matches!(next, Next::Quit)).map(String::from);
+    let text = changes.into_iter().chain(others).collect::<Vec<_>>().join(" ");
+    question(ui, if has_work { "Save your work?" } else { "Quit now?" }, &text);
     ui.horizontal(|ui| {
         if has_work && (widgets::main_button(ui, "Save").on_hover_text("Enter").clicked() || pressed(ui, Key::Enter)) {
             studio.save(Some(next));

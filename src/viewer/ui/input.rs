@@ -2,19 +2,44 @@
 //! that a quick drag is not lost within one slow frame.
 
 use egui::{Event, Key, Modifiers, MouseWheelUnit, PointerButton, Pos2, Rect};
+use percent_encoding::percent_decode_str;
 
-use super::keys;
+use super::{keys, widgets};
 use crate::viewer::command::Command;
-use crate::viewer::edit::{Button, Keys, Point};
+use crate::viewer::edit::{Button, Keys, NOTCHES_A_DOUBLING, Point};
 use crate::viewer::studio::Studio;
 
 /// A touchpad scrolls by points. This many count as one notch of a wheel.
 const POINTS_A_NOTCH: f64 = 40.0;
-const NOTCHES_A_DOUBLING: f64 = 3.0;
 
 fn keys_of(held: Modifiers) -> Keys {
     // Many desktops take Alt and a click for themselves, so Ctrl reflects too.
     Keys { snap: held.shift, reflect: held.alt || held.command }
+}
+
+/// A number is taken only when its field is left, and a click or a command may remove the field before that. So Enter
+/// takes the place of the first such event, and the rest are returned for the next frame.
+pub fn finish_typing_first(context: &egui::Context, events: &mut Vec<Event>) -> Vec<Event> {
+    let Some(field) = widgets::take_typed_field(context) else { return Vec::new() };
+    let leaves = |event: &Event| match *event {
+        Event::PointerButton { pos, pressed: true, .. } => !field.contains(pos),
+        Event::Key { key, pressed: true, modifiers, .. } => command_while_typing(key, modifiers).is_some(),
+        _ => false,
+    };
+    let Some(first) = events.iter().position(leaves) else { return Vec::new() };
+    let enter = |pressed| Event::Key {
+        key: Key::Enter,
+        physical_key: None,
+        pressed,
+        repeat: false,
+        modifiers: Modifiers::NONE,
+    };
+    events.splice(first.., [true, false].map(enter)).collect()
+}
+
+/// A text field keeps the keys that edit text.
+fn command_while_typing(key: Key, held: Modifiers) -> Option<Command> {
+    keys::command(key, held).filter(|command| held.command && !matches!(command, Command::Undo | Command::Redo))
 }
 
 pub fn take(context: &egui::Context, studio: &mut Studio, canvas: Rect) {
@@ -67,11 +92,8 @@ pub fn take(context: &egui::Context, studio: &mut Studio, canvas: Rect) {
                 }
             }
             Event::Key { key, pressed: true, modifiers, .. } if !pointer.is_busy() => {
-                // A text field keeps the keys that edit text.
-                let passes = |command: &Command| {
-                    !is_typing || modifiers.command && !matches!(command, Command::Undo | Command::Redo)
-                };
-                if let Some(command) = keys::command(key, modifiers).filter(passes) {
+                let command = if is_typing { command_while_typing } else { keys::command };
+                if let Some(command) = command(key, modifiers) {
                     context.input_mut(|input| input.consume_key(modifiers, key));
                     studio.run(command);
                 }
@@ -98,8 +120,9 @@ pub fn take(context: &egui::Context, studio: &mut Studio, canvas: Rect) {
     }
 }
 
-/// A file manager copies a file as its path.
+/// A file manager copies a file as its path or its URL.
 fn paste(studio: &mut Studio, text: String) {
-    let path = std::path::Path::new(text.trim().trim_start_matches("file://"));
+    let of_url = text.trim().strip_prefix("file://").map(|path| percent_decode_str(path).decode_utf8_lossy());
+    let path = std::path::Path::new(of_url.as_deref().unwrap_or(text.trim()));
     if path.is_absolute() && path.is_file() { studio.open_path(path) } else { studio.open_text(text) }
 }

@@ -65,8 +65,6 @@ const GROUPS: [(&str, &[Binding]); 3] = [
             (PLAIN, Key::ArrowLeft, Step(-1), "Previous one"),
             (PLAIN, Key::PageDown, Step(1), ""),
             (PLAIN, Key::PageUp, Step(-1), ""),
-            (PLAIN, Key::N, Step(1), ""),
-            (PLAIN, Key::P, Step(-1), ""),
             (PLAIN, Key::Questionmark, ListKeys, "List the keys"),
             (PLAIN, Key::F1, ListKeys, ""),
             (PLAIN, Key::Q, Quit, "Quit"),
@@ -75,7 +73,7 @@ const GROUPS: [(&str, &[Binding]); 3] = [
     ),
 ];
 
-const POINTER: [(&str, &str); 9] = [
+const POINTER: [(&str, &str); 10] = [
     ("Drag a square", "Move the map"),
     ("Drag a handle", "Scale, turn or shear it"),
     ("Shift", "Snap to the grid and to corners"),
@@ -83,6 +81,7 @@ const POINTER: [(&str, &str); 9] = [
     ("Drag elsewhere", "Pan, or orbit a system in space"),
     ("Middle drag", "Pan"),
     ("Wheel", "Zoom about the pointer"),
+    ("Ctrl+C", "Copy the scene"),
     ("Ctrl+V", "Paste a scene or a picture"),
     ("Esc", "Give up a drag or a tool"),
 ];

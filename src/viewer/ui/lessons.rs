@@ -2,7 +2,8 @@
 
 use egui::{Align2, Color32, Mesh, Rect, Slider, Stroke, Ui, Vec2};
 
-use super::canvas::{Pen, float};
+use super::canvas::Pen;
+use super::messages::float;
 use super::theme;
 use crate::analysis::{Chain, Game};
 use crate::error::Result;
@@ -33,7 +34,14 @@ pub struct Lessons {
 
 impl Default for Lessons {
     fn default() -> Self {
-        Self { points: Default::default(), count: 1.0, points_a_second: 4.0, is_running: true, level: 3, copies: None }
+        Self {
+            points: (Vec::new(), Scene::empty()),
+            count: 1.0,
+            points_a_second: 4.0,
+            is_running: true,
+            level: 3,
+            copies: None,
+        }
     }
 }
 

@@ -7,7 +7,7 @@ use super::{bars, theme, variations};
 use crate::number::Number;
 use crate::scene::{Affine, Coloring, Linear, Map, Scene};
 use crate::viewer::command::Command;
-use crate::viewer::edit::{Selection, Slot, Square, maps};
+use crate::viewer::edit::{Hidden, Selection, Slot, Square};
 use crate::viewer::studio::Studio;
 
 const ROW: f32 = 24.0;
@@ -15,7 +15,7 @@ const ROWS_SHOWN: f32 = 6.5;
 
 pub fn show(ui: &mut Ui, studio: &mut Studio, search: &mut String) {
     row(ui, "Scene", "", |ui| ui.add(TextEdit::singleline(&mut studio.document.scene.name).hint_text("untitled")));
-    list(ui, &mut studio.document.scene, &mut studio.selection);
+    list(ui, &mut studio.document.scene, &mut studio.selection, &mut studio.hidden);
     ui.horizontal(|ui| {
         let slot = studio.selection.slot;
         ui.add_enabled_ui(matches!(slot, Some(Slot::Map(_))), |ui| {
@@ -61,15 +61,16 @@ pub fn show(ui: &mut Ui, studio: &mut Studio, search: &mut String) {
 fn summary(map: &Map) -> String {
     let names: Vec<String> = map.terms.iter().flatten().map(|term| term.name()).collect();
     match Square::of(&map.affine) {
-        _ if !map.name.is_empty() => map.name.clone(),
+        _ if map.as_affine().is_none() && !map.name.is_empty() => format!("{}: {}", map.name, names.join(", ")),
         _ if map.as_affine().is_none() => names.join(", "),
+        _ if !map.name.is_empty() => map.name.clone(),
         Some(square) if square.is_similarity() => "similarity".into(),
         None if matches!(map.affine.linear, Linear::Similarity { .. }) => "similarity".into(),
         _ => "affine".into(),
     }
 }
 
-fn list(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection) {
+fn list(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection, hidden: &mut Hidden) {
     let (slots, chances): (Vec<Slot>, _) = (Slot::all(scene).collect(), scene.probabilities());
     ui.scope(|ui| {
         ui.spacing_mut().item_spacing.y = 1.0;
@@ -97,7 +98,7 @@ fn list(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection) {
                     let edge = slot.of(scene).and_then(|map| {
                         Some(format!("{} in {}", scene.parts.get(map.from)?, scene.parts.get(map.into)?))
                     });
-                    let Some(map) = slot.of_mut(scene) else { continue };
+                    let Some(map) = slot.of(scene) else { continue };
                     let (number, share) = match slot {
                         Slot::Map(index) => ((index + 1).to_string(), format!("{:.1}%", 100.0 * chances[index])),
                         Slot::Final => ("final".into(), String::new()),
@@ -133,7 +134,7 @@ fn list(ui: &mut Ui, scene: &mut Scene, selection: &mut Selection) {
                         .on_hover_text("A hidden map still moves the points, but its own copy is not drawn (H)")
                         .clicked()
                     {
-                        maps::toggle_hidden(map);
+                        hidden.toggle(scene, slot);
                     }
                 }
             },
@@ -165,7 +166,7 @@ fn transform(ui: &mut Ui, affine: &mut Affine) {
                 ui.checkbox(reflect, "Reflect");
             });
             row(ui, "Turn", "In degrees, anticlockwise", |ui| {
-                widgets::number(ui, rotate, 0.25);
+                widgets::degrees(ui, rotate);
                 wants_other_form = ui
                     .small_button("as matrix")
                     .on_hover_text("Write out the matrix, which can also stretch and shear")
@@ -271,7 +272,7 @@ fn transitions(ui: &mut Ui, scene: &mut Scene, index: usize) {
                 own[next] = factor;
                 own.truncate(own.iter().rposition(|&factor| factor != 1.0).map_or(0, |last| last + 1));
             }
-            if next % 3 == 2 {
+            if (next + 1) % if count < 10 { 3 } else { 2 } == 0 {
                 ui.end_row();
             }
         }

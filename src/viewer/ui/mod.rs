@@ -12,6 +12,7 @@ mod keys;
 mod lessons;
 mod look;
 mod maps;
+mod messages;
 mod squares;
 mod theme;
 mod variations;
@@ -19,6 +20,7 @@ mod widgets;
 
 use egui::{Frame, Margin, Panel, Rect, ScrollArea, Ui};
 
+pub use input::finish_typing_first;
 pub use theme::BACKDROP;
 
 use super::studio::Studio;
@@ -119,7 +121,7 @@ impl Interface {
             } else if breed::grid(ui, studio, &mut self.thumbnails) {
                 self.tab = Tab::Maps;
             }
-            canvas::messages(ui, studio);
+            messages::show(ui, studio);
         });
         self.dialogs.show(&context, studio);
 

@@ -17,8 +17,8 @@ const HANDLE: f32 = 5.0;
 pub fn draw(ui: &Ui, pen: &Pen, studio: &mut Studio) {
     match &studio.navigation.orbit {
         _ if !studio.squares_are_shown() => return,
-        Some(camera) => return boxes(pen, studio, camera),
-        None => {}
+        Some(camera) if studio.squares_are_in_space() => return boxes(pen, studio, camera),
+        _ => {}
     }
     let (is_alone, is_free) =
         (studio.showing == Showing::Maps, studio.dialog.is_none() && ui.rect_contains_pointer(pen.painter.clip_rect()));

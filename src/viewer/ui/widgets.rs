@@ -31,6 +31,19 @@ pub fn take_complaint(context: &egui::Context) -> Option<String> {
     context.data_mut(|data| data.remove_temp(complaint()))
 }
 
+fn typed_field() -> Id {
+    Id::unique("typed field")
+}
+
+/// Where the number that was being typed in the last frame is.
+pub fn take_typed_field(context: &egui::Context) -> Option<Rect> {
+    context.data_mut(|data| {
+        let place = data.get_temp(typed_field());
+        data.remove::<Rect>(typed_field());
+        place
+    })
+}
+
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.add_space(8.0);
     ui.label(RichText::new(text.to_uppercase()).small().color(theme::ACCENT).extra_letter_spacing(0.8));
@@ -71,6 +84,14 @@ pub fn brief(value: f64) -> String {
 
 /// Dragged by `speed` a point, or typed as a decimal or an expression. Returns whether it changed.
 pub fn number(ui: &mut Ui, number: &mut Number, speed: f64) -> bool {
+    field(ui, number, speed, Number::parse)
+}
+
+pub fn degrees(ui: &mut Ui, angle: &mut Number) -> bool {
+    field(ui, angle, 0.25, Number::parse_degrees)
+}
+
+fn field(ui: &mut Ui, number: &mut Number, speed: f64, parse: fn(&str) -> crate::error::Result<Number>) -> bool {
     let (before, typed, mut value) = (number.clone(), RefCell::new(None), number.value());
     let response =
         ui.allocate_ui_with_layout(FIELD, Layout::centered_and_justified(egui::Direction::LeftToRight), |ui| {
@@ -83,7 +104,7 @@ pub fn number(ui: &mut Ui, number: &mut Number, speed: f64) -> bool {
             let read = |text: &str| {
                 // A field that is left as it was shown keeps the digits that it did not show.
                 let outcome =
-                    if text == brief(before.value()) && !is_edited { Ok(before.clone()) } else { Number::parse(text) };
+                    if text == brief(before.value()) && !is_edited { Ok(before.clone()) } else { parse(text) };
                 typed.borrow_mut().insert(outcome).as_ref().ok().map(Number::value)
             };
             ui.add(
@@ -105,6 +126,9 @@ pub fn number(ui: &mut Ui, number: &mut Number, speed: f64) -> bool {
         let (id, mut state) = (response.inner.id, egui::text_edit::TextEditState::default());
         state.cursor.set_char_range(Some(egui::text::CCursorRange::select_all_str(&number.to_string())));
         state.store(ui.ctx(), id);
+    }
+    if response.inner.has_focus() {
+        ui.data_mut(|data| data.insert_temp(typed_field(), response.inner.rect));
     }
     response.inner.on_hover_text("Drag, or click and type a number or an expression such as sqrt(3)/6");
     *number != before

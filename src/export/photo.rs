@@ -7,8 +7,8 @@ use image::codecs::jpeg::JpegEncoder;
 use image::codecs::pnm::{PnmEncoder, PnmSubtype, SampleEncoding};
 use image::{DynamicImage, ImageFormat};
 
+use super::PendingFile;
 use crate::error::{Error, Result};
-use crate::export::PendingFile;
 
 /// High enough that JPEG adds little to what the picture has already lost.
 const JPEG_QUALITY: u8 = 95;

@@ -184,3 +184,13 @@ fn a_morph_to_a_scenes_own_flame_never_flattens() {
     folder.run("animate embers same.flame --frames 3 --size 48x48 --quality 300 --output {n}.png");
     assert!(folder.png("0002.png").blocks(4).distance(&folder.png("0001.png").blocks(4)) < 0.1);
 }
+
+#[test]
+fn a_morph_between_stated_views_keeps_its_attractor_in_sight() {
+    let far = "[[map]]\nscale = 0.8\noffset = [-3, 2]\n[[map]]\nscale = 0.8\noffset = [-3.01, 2.01]\n\
+        [view]\ncenter = [-15, 10]\nspan = 0.2\ny_down = true\n";
+    let folder = Folder::with("far.toml", far);
+    let warnings =
+        folder.run("animate mandala far.toml --frames 9 --ease linear --size 32x32 --quality 9 --output out").1;
+    assert!(warnings.is_empty(), "{warnings}");
+}

@@ -87,7 +87,6 @@ impl Frame {
     }
 
     /// The frame about the point `step` away, in picture heights right and down, with its span times `factor`.
-    #[cfg(feature = "viewer")]
     pub fn moved(&self, step: [f64; 2], factor: f64) -> Self {
         let span = &self.span * real::from_f64(factor, GUARD_BITS);
         let reach = self.center.iter().map(real::log2).fold(0.0, f64::max);

@@ -126,11 +126,6 @@ impl SceneFile {
         Ok((scene.map_err(|error| error.in_file(&self.label))?, warnings))
     }
 
-    #[cfg(feature = "viewer")]
-    pub(crate) fn skips_unknown(&self) -> bool {
-        self.skip_unknown
-    }
-
     /// Whether it is TOML with comments, which a scene does not keep.
     #[cfg(feature = "viewer")]
     pub(crate) fn has_comments(&self) -> bool {

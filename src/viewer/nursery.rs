@@ -15,11 +15,12 @@ pub const CANDIDATES: u64 = 12;
 pub struct Candidate {
     pub scene: Scene,
     pub is_favorite: bool,
-    is_saved: bool,
+    /// Whether it has been saved, or bred from.
+    is_used: bool,
 }
 
 pub struct Nursery {
-    /// Going back keeps the later ones, until another is bred.
+    /// In the order that they were bred in, from whichever was shown.
     generations: Vec<Vec<Candidate>>,
     shown: usize,
     seed: u64,
@@ -54,13 +55,12 @@ impl Nursery {
         shown.filter(|candidate| candidate.is_favorite).map(|candidate| candidate.scene.clone()).collect()
     }
 
-    /// In the shown generation. Those of earlier ones have been bred from.
     pub fn has_unsaved_favorites(&self) -> bool {
-        self.generations
-            .get(self.shown)
-            .into_iter()
-            .flatten()
-            .any(|candidate| candidate.is_favorite && !candidate.is_saved)
+        self.generations.iter().flatten().any(|candidate| candidate.is_favorite && !candidate.is_used)
+    }
+
+    fn mark_favorites_used(&mut self) {
+        self.candidates().iter_mut().for_each(|candidate| candidate.is_used |= candidate.is_favorite);
     }
 
     pub fn holds(&self, scene: &Scene) -> bool {
@@ -89,15 +89,15 @@ impl Nursery {
         let parents = self.favorites();
         let crosses = (parents.len() > 1).then(|| Parentage::Cross { parents: parents.clone() });
         if !parents.is_empty() {
+            self.mark_favorites_used();
             self.breed([Parentage::Mutate { parents, amount: self.amount }].into_iter().chain(crosses).collect(), wake);
         }
     }
 
     pub fn catch_up(&mut self) -> Result<()> {
         let Some(scenes) = Task::finished(&mut self.task).transpose()? else { return Ok(()) };
-        self.generations.truncate(self.shown + 1);
         self.generations
-            .push(scenes.into_iter().map(|scene| Candidate { scene, is_favorite: false, is_saved: false }).collect());
+            .push(scenes.into_iter().map(|scene| Candidate { scene, is_favorite: false, is_used: false }).collect());
         self.shown = self.generations.len() - 1;
         Ok(())
     }
@@ -110,7 +110,7 @@ impl Nursery {
         };
         let favorites = self.favorites();
         favorites.iter().try_for_each(write)?;
-        self.candidates().iter_mut().for_each(|candidate| candidate.is_saved |= candidate.is_favorite);
+        self.mark_favorites_used();
         Ok(favorites.len())
     }
 }
@@ -132,13 +132,19 @@ mod tests {
         wait(&mut nursery);
         nursery.candidates()[2..4].iter_mut().for_each(|candidate| candidate.is_favorite = true);
         let favorites = nursery.favorites();
+        assert!(nursery.has_unsaved_favorites());
         nursery.breed_favorites(&wake);
         wait(&mut nursery);
         assert!(nursery.position() == [2, 2] && nursery.candidates().len() == 12 && nursery.favorites().is_empty());
         nursery.step(-1);
-        assert!(nursery.favorites() == favorites && nursery.has_unsaved_favorites());
+        assert!(nursery.favorites() == favorites && !nursery.has_unsaved_favorites());
+        nursery.candidates()[0].is_favorite = true;
+        nursery.breed(vec![Parentage::Random { species: Species::Affine, maps: None }], &wake);
+        wait(&mut nursery);
+        assert!(nursery.position() == [3, 3] && nursery.has_unsaved_favorites());
+        nursery.step(-2);
         let folder = tempfile::tempdir().unwrap();
-        (0..2).for_each(|_| assert_eq!(nursery.save_favorites(folder.path()).unwrap(), 2));
-        assert!(folder.path().read_dir().unwrap().count() == 4 && !nursery.has_unsaved_favorites());
+        (0..2).for_each(|_| assert_eq!(nursery.save_favorites(folder.path()).unwrap(), 3));
+        assert!(folder.path().read_dir().unwrap().count() == 6 && !nursery.has_unsaved_favorites());
     }
 }

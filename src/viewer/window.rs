@@ -13,7 +13,7 @@ use super::Start;
 use super::command::Command;
 use super::screen::Screen;
 use super::studio::Studio;
-use super::ui::{Interface, finish_typing_first};
+use super::ui::{Interface, hold_back};
 use super::work::{Easel, News, Wake};
 use crate::error::{Error, ErrorKind, Result};
 use crate::job::{Backend, Options};
@@ -140,7 +140,7 @@ impl App<'_> {
         }
         self.studio.catch_up();
         let (context, mut input) = (shown.input.egui_ctx().clone(), shown.input.take_egui_input(&shown.window));
-        shown.input.egui_input_mut().events = finish_typing_first(&context, &mut input.events);
+        shown.input.egui_input_mut().events = hold_back(&context, &mut input.events);
         if !shown.input.egui_input().events.is_empty() {
             shown.window.request_redraw();
         }

@@ -122,7 +122,7 @@ impl Document {
     /// it, or `None` if nothing did. After an error all is as it was.
     pub fn reload(&mut self) -> Result<Option<bool>> {
         let (Some(path), Some((old, entry))) = (&self.origin.path, &self.origin.file) else { return Ok(None) };
-        let file = SceneFile::open(path)?.skip_unknown(old.skips_unknown());
+        let file = SceneFile::open(path)?.skip_unknown(true);
         // Entries before it may have come or gone.
         let namesakes = file.names().enumerate().filter(|(_, name)| Some(*name) == old.names().nth(*entry));
         let entry = namesakes.map(|(index, _)| index).min_by_key(|index| index.abs_diff(*entry)).unwrap_or(*entry);

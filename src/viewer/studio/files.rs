@@ -68,13 +68,11 @@ impl Studio {
             Next::Bred(scene) => self.replace(Document::unsaved(*scene, Origin::default())),
             Next::Stored(origin) => match origin.file.as_ref().map(|(file, entry)| file.scene(*entry)) {
                 Some(Ok((scene, warnings))) => {
-                    let is_partial = origin.file.as_ref().is_some_and(|(file, _)| file.skips_unknown());
+                    let label = origin.file.as_ref().map_or(String::new(), |(file, _)| format!("{}: ", file.label()));
                     self.replace(Document::new(scene, origin));
-                    self.tell(if is_partial {
-                        Err(Error::input(warnings.join("; ")))
-                    } else {
-                        Ok(warnings.join("; "))
-                    });
+                    if !warnings.is_empty() {
+                        self.tell(Err(Error::input(warnings.join("; ").replace(&label, ""))));
+                    }
                 }
                 failed => self.announce(failed.transpose().map(|_| String::new())),
             },
@@ -140,11 +138,9 @@ impl Studio {
     }
 
     fn open_file(&mut self, file: SceneFile, path: Option<PathBuf>) {
-        let first_good = |file: &SceneFile| (0..file.names().len()).find(|&entry| file.scene(entry).is_ok());
         // The window has no --skip-unknown, so a flame that needs it opens with a warning.
-        let needs_skipping = first_good(&file).is_none();
-        let file = file.skip_unknown(needs_skipping);
-        let entry = first_good(&file).unwrap_or(0);
+        let file = file.skip_unknown(true);
+        let entry = (0..file.names().len()).find(|&entry| file.scene(entry).is_ok()).unwrap_or(0);
         self.leave_for(Next::Stored(Origin { path, file: Some((Arc::new(file), entry)) }));
     }
 

@@ -90,7 +90,7 @@ impl Studio {
             wake,
             navigation: Navigation::new(&scene, [1, 1], true),
             selection: Selection::first(&scene),
-            document: Document::new(scene, Origin { path, file: Some((file.into(), index)) }),
+            document: Document::new(scene, Origin { path, file: Some((file.skip_unknown(true).into(), index)) }),
             hidden: Hidden::default(),
             pointer: Pointer::default(),
             density: 1.0,

@@ -192,6 +192,19 @@ impl Chooser {
         false
     }
 
+    fn warn_of(&mut self, path: PathBuf) {
+        let warning = match self.endings.contains(&"toml").then(|| SceneFile::open(&path).ok()).flatten() {
+            Some(old) if old.names().len() > 1 => {
+                self.fault = Some(format!("That file holds {} scenes. Choose another name.", old.names().len()));
+                return;
+            }
+            Some(old) if old.has_comments() => "That file exists, and its comments would be lost. Replace it?",
+            Some(old) if old.scene(0).is_err() => "That file holds things that fernlight cannot read. Replace it?",
+            _ => "That file exists. Replace it?",
+        };
+        self.warned = Some((path, warning));
+    }
+
     fn confirm(&mut self) -> Option<PathBuf> {
         let at_home = self.name.strip_prefix("~/").and_then(|rest| Some(dirs::home_dir()?.join(rest)));
         let mut path = at_home.unwrap_or_else(|| self.folder.join(&self.name));
@@ -209,15 +222,7 @@ impl Chooser {
             path.add_extension(ending);
         }
         match (self.writes, path.exists()) {
-            (true, true) if self.warned.as_ref().is_none_or(|(warned, _)| *warned != path) => {
-                let warning = match self.endings.contains(&"toml")
-                    && SceneFile::open(&path).is_ok_and(|file| file.has_comments())
-                {
-                    true => "That file exists, and its comments would be lost. Replace it?",
-                    false => "That file exists. Replace it?",
-                };
-                self.warned = Some((path, warning));
-            }
+            (true, true) if self.warned.as_ref().is_none_or(|(warned, _)| *warned != path) => self.warn_of(path),
             (true, _) if !path.parent().is_some_and(Path::is_dir) => {
                 self.fault = Some("There is no such folder.".into())
             }

@@ -17,16 +17,14 @@ fn keys_of(held: Modifiers) -> Keys {
     Keys { snap: held.shift, reflect: held.alt || held.command }
 }
 
-/// A number is taken only when its field is left, and a click or a command may remove the field before that. So Enter
-/// takes the place of the first such event, and the rest are returned for the next frame.
-pub fn finish_typing_first(context: &egui::Context, events: &mut Vec<Event>) -> Vec<Event> {
-    let Some(field) = widgets::take_typed_field(context) else { return Vec::new() };
-    let leaves = |event: &Event| match *event {
+/// Takes out the events that must wait for the next frame.
+pub fn hold_back(context: &egui::Context, events: &mut Vec<Event>) -> Vec<Event> {
+    // A number is taken only when its field is left, and a click or a command may remove the field before that.
+    let leaves = |field: Rect, event: &Event| match *event {
         Event::PointerButton { pos, pressed: true, .. } => !field.contains(pos),
         Event::Key { key, pressed: true, modifiers, .. } => command_while_typing(key, modifiers).is_some(),
         _ => false,
     };
-    let Some(first) = events.iter().position(leaves) else { return Vec::new() };
     let enter = |pressed| Event::Key {
         key: Key::Enter,
         physical_key: None,
@@ -34,7 +32,15 @@ pub fn finish_typing_first(context: &egui::Context, events: &mut Vec<Event>) -> 
         repeat: false,
         modifiers: Modifiers::NONE,
     };
-    events.splice(first.., [true, false].map(enter)).collect()
+    let field = widgets::take_typed_field(context);
+    if let Some(first) = field.and_then(|field| events.iter().position(|event| leaves(field, event))) {
+        return events.splice(first.., [true, false].map(enter)).collect();
+    }
+    // A slider misses a tap that begins and ends within one frame.
+    let is_tap = |pair: &[Event]| {
+        matches!(pair, [Event::PointerButton { pressed: true, .. }, Event::PointerButton { pressed: false, .. }])
+    };
+    events.windows(2).position(is_tap).map_or_else(Vec::new, |press| events.split_off(press + 1))
 }
 
 /// A text field keeps the keys that edit text.
@@ -57,7 +63,8 @@ pub fn take(context: &egui::Context, studio: &mut Studio, canvas: Rect) {
     });
     studio.pointer.keys = keys_of(released_with.unwrap_or(held));
     for event in events {
-        let is_free = studio.dialog.is_none() && !egui::Popup::is_any_open(context);
+        let is_shortcut = matches!(event, Event::Key { modifiers, .. } if modifiers.command);
+        let is_free = studio.dialog.is_none() && (is_shortcut || !egui::Popup::is_any_open(context));
         let (mut table, pointer) = studio.table();
         match event {
             Event::PointerMoved(place) if canvas.is_positive() => pointer.move_to(&mut table, pixel(place)),

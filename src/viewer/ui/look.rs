@@ -44,10 +44,6 @@ pub fn show(ui: &mut Ui, studio: &mut Studio) {
     row(ui, "Colouring", "How points get their colour", |ui| {
         widgets::choice(ui, "coloring", &mut scene.coloring, &COLORINGS)
     });
-    if matches!(scene.coloring, Coloring::Blend | Coloring::LastMap) && scene.maps.iter().any(|map| map.color.is_some())
-    {
-        hint(ui, "These maps have colours of their own. Changing the palette replaces them.");
-    }
     let wants_file = palette(ui, scene);
     heading(ui, "Palettes");
     egui::Grid::new("palettes").show(ui, |ui| {
@@ -61,6 +57,10 @@ pub fn show(ui: &mut Ui, studio: &mut Studio) {
             }
         }
     });
+    if matches!(scene.coloring, Coloring::Blend | Coloring::LastMap) && scene.maps.iter().any(|map| map.color.is_some())
+    {
+        hint(ui, "These maps have colours of their own. Changing the palette replaces them.");
+    }
     if wants_file {
         studio.dialog = Some(Dialog::Choose(Purpose::Palette));
     }

@@ -20,7 +20,7 @@ mod widgets;
 
 use egui::{Frame, Margin, Panel, Rect, ScrollArea, Ui};
 
-pub use input::finish_typing_first;
+pub use input::hold_back;
 pub use theme::BACKDROP;
 
 use super::studio::Studio;

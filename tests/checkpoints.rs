@@ -118,6 +118,17 @@ fn a_request_to_terminate_keeps_the_checkpoint_and_the_old_picture() {
 }
 
 #[test]
+fn a_render_that_is_abandoned_while_it_develops_keeps_its_checkpoint() {
+    let (folder, stop) = (Folder::new(), fernlight::Stop::default());
+    let options = fernlight::Options::default().checkpoint(folder.path("state")).stop(stop.clone());
+    let options =
+        options.on_progress(move |progress| (0..2).filter(|_| progress.done == 1.0).for_each(|_| stop.request()));
+    let scene = fernlight::Scene::preset("fern").unwrap().with_size(20, 20).with_samples(1000);
+    let error = fernlight::export(&scene, folder.path("out.png"), &options).unwrap_err();
+    assert!(error.kind() == fernlight::ErrorKind::Stopped && folder.files() == ["state"]);
+}
+
+#[test]
 fn a_fitted_view_of_version_1_stays_where_it_was() {
     let folder = Folder::with("state", include_bytes!("fixtures/version-1-fitted.checkpoint"));
     folder.write("old.png", include_bytes!("fixtures/version-1-fitted.png"));

@@ -40,7 +40,13 @@ fn dialects_of_ifs_and_of_tables_give_the_same_maps() {
         "0.5 0.1 -0.2 0.4 0 0 0.25 # the first of the 2 maps, with a long note\n0.5 0 0 0.5 1 -1.5 0.75 // map 2",
         "w a b c d e f p Part\nf1 0.5 0.1 -0.2 0.4 0 0 0.25 a note of many more words than numbers\nf2 0.5 0 0 0.5 1 -1.5 0.75 leaf",
         "# a11 a12 b1 a21 a22 b2 weights\n0.5 0.1 0 -0.2 0.4 0 0.25\n0.5 0 1 0 0.5 -1.5 0.75",
-        "[0.5 0.1 -0.2 0.4 0 0 0.25; 0.5 0 0 0.5 1 -1.5 0.75];",
+        "A = [0.5 0.1 -0.2 0.4 0 0 0.25; 0.5 0 0 0.5 1 -1.5 0.75]; % two maps",
+        "0.5 0.1 -0.2 0.4 0 0 0.25 ; 0.4 0 0 0.4 0 0 0.25\n0.5 0 0 0.5 1 -1.5 0.75",
+        "a,b,c,d,e,f,color,p\n0.5,0.1,-0.2,0.4,0,0,#ff0000,0.25\n0.5,0,0,0.5,1,-1.5,#00f,0.75",
+        "a b c d e f p\n1 stem 0.5 0.1 -0.2 0.4 0 0 0.25\n2 leaf 0.5 0 0 0.5 1 -1.5 0.75",
+        "# columns are a11 a12 a21 a22 b1 b2 p\n0.5 0.1 -0.2 0.4 0 0 0.25\n0.5 0 0 0.5 1 -1.5 0.75",
+        "% the old value of the second map was this one: 0.4 0 0 0.4 1 1 0.75\n0.5 0.1 -0.2 0.4 0 0 0.25\n0.5 0 0 0.5 1 -1.5 0.75",
+        "sep=;\n0.5;0.1;-0.2;0.4;0;0;0.25\n0.5;0;0;0.5;1;-1.5;0.75",
     ] {
         assert_eq!(maps_of(text), maps_of(ROWS), "{text}");
     }
@@ -64,6 +70,8 @@ fn encodings_and_line_ends_change_nothing() {
         for bytes in [
             format!("\u{feff}{}", text.replace('\n', "\r\n")).into_bytes(),
             text.replace('\n', "\r").into_bytes(),
+            format!("```text\n{text}```\n").into_bytes(),
+            [text.as_bytes(), b"\xa0"].concat(),
             text.replace('-', "−").replace(' ', "\u{a0}").into_bytes(),
             text.chars().map(|character| character as u8).collect(),
             utf16("\u{feff}", u16::to_be_bytes),
@@ -135,10 +143,13 @@ fn palettes_are_read_in_every_form() {
     let folder = Folder::with("p.map", "255 0 0 red\n0 0 252\n");
     folder.write("p.ugr", "one {\ngradient:\n title=\"a } b\" index=0 color=1\n}\ntwo {\ngradient:\n index=0 color=255 index=399 color=16515072\n}");
     folder.write("p.txt", "#add notes\n#ff0000 blue\n0000fc the sea\n");
-    for palette in ["p.map", "p.txt", "p.ugr#two", "p.ugr#2", "#f00,0000fc"] {
+    folder.write("short.txt", "#f00 red\n#0000fc\n");
+    folder.write("noted.map", "#facade colours\n255 0 0\n0 0 252\n");
+    for palette in ["p.map", "p.txt", "short.txt", "noted.map", "p.ugr#two", "p.ugr#2", "#f00,0000fc"] {
         folder.run(&format!("convert fern out.toml --palette {palette}"));
         let text = String::from_utf8(folder.read("out.toml")).unwrap();
         assert!(text.contains("\"#ff0000\"") && text.contains("\"#0000fc\""), "{palette}");
+        assert!(!text.contains("#facade") && !text.contains("#aadddd") && !text.contains("#0000ff"), "{palette}");
     }
 }
 

@@ -46,15 +46,13 @@ pub fn stop_on_interrupt(stop: &Stop) {
     // Without a handler a signal merely ends the program, which is no reason to refuse the work.
     let _ = ctrlc::set_handler(move || if own.requests() < 2 { own.request() } else { std::process::exit(1) });
     #[cfg(unix)]
-    if let Ok(mut signals) = signal_hook::iterator::Signals::new([signal_hook::consts::SIGTERM]) {
-        let stop = stop.clone();
-        std::thread::spawn(move || {
-            for _ in signals.forever() {
-                if stop.requests() >= 2 {
-                    std::process::exit(1);
-                }
-                stop.abandon();
-            }
-        });
+    {
+        use signal_hook::consts::{SIGHUP, SIGTERM};
+        // `nohup` takes standard error off the terminal, and its hang-ups must stay ignored.
+        let hang_up = std::io::IsTerminal::is_terminal(&std::io::stderr()).then_some(SIGHUP);
+        if let Ok(mut signals) = signal_hook::iterator::Signals::new([SIGTERM].into_iter().chain(hang_up)) {
+            let stop = stop.clone();
+            std::thread::spawn(move || signals.forever().for_each(|_| stop.abandon()));
+        }
     }
 }

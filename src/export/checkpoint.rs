@@ -45,9 +45,9 @@ impl Position {
 
 #[derive(Default, Serialize, Deserialize)]
 pub(super) struct Header {
-    pub scene: String,
+    scene: String,
     /// The scene of the first run, with its view and camera written out.
-    pub framed: String,
+    framed: String,
     pub margin: u32,
     pub tile: [u32; 2],
     /// Those asked for, over all shards, and whether this shard has drawn its part of them.

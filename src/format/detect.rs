@@ -7,9 +7,9 @@ use crate::error::{Error, Result};
 pub(super) fn detect(text: &str, label: &str) -> Result<(Kind, Vec<Entry>)> {
     let whole = |name: String| vec![Entry { name, span: 0..text.len() }];
     // A table's title may look like any other format, but stands in quotes.
-    let first_line = text.lines().next().unwrap_or_default().trim_end_matches([',', ';', '\t']);
+    let first_line = text.trim_start().lines().next().unwrap_or_default().trim_end_matches([',', ';', '\t']);
     let has_title = first_line.starts_with('"') && first_line.ends_with('"');
-    let body = if has_title { &text[first_line.len()..] } else { text };
+    let body = if has_title { &text.trim_start()[first_line.len()..] } else { text };
     let is_toml = body.lines().any(starts_a_map);
     let is_xml = text.trim_start().starts_with('<');
     let flames = if is_xml || !is_toml { flame::entries(text) } else { Vec::new() };

@@ -40,26 +40,23 @@ pub fn open_palette(wanted: &str) -> Result<Palette> {
 
 /// A colour on each line: three bytes, as in a `.map`, or hexadecimal; and then any text.
 fn read_rows(text: &str) -> Result<Vec<Color>> {
-    let mut colors: Vec<Color> = Vec::new();
+    let (mut colors, mut noted, mut has_bytes) = (Vec::new(), Vec::new(), false);
     for (line, number) in text.lines().zip(1..) {
         let words: Vec<&str> = line.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).collect();
         let bytes: Vec<u32> = words.iter().map_while(|word| word.parse().ok()).collect();
         let listed =
             words.iter().map(|word| Color::parse(word).ok().filter(|_| word.len() >= 6 || word.starts_with('#')));
-        let is_hexadecimal = |word: &&&str| {
-            let digits = word.trim_start_matches('#');
-            digits.len() >= 6 && digits.bytes().all(|byte| byte.is_ascii_hexdigit())
-        };
-        let leading: Vec<Color> =
-            words.iter().take_while(is_hexadecimal).map_while(|word| Color::parse(word).ok()).collect();
-        let only_colors = words.iter().skip(leading.len()).all(|word| word.starts_with('#'));
-        let listed = listed.collect::<Option<Vec<_>>>().filter(|_| leading.is_empty() || only_colors);
-        match (&bytes[..], listed.or((!leading.is_empty()).then_some(leading))) {
-            (_, Some(listed)) => colors.extend(listed),
-            (&[red, green, blue, ..], _) => {
-                colors.push(Color::from_bytes([red, green, blue, 255].map(|byte| byte as u8)))
+        match (&bytes[..], listed.collect::<Option<Vec<_>>>(), color_with_note(&words)) {
+            (&[red, green, blue, ..], None, _) => {
+                colors.push(Color::from_bytes([red, green, blue, 255].map(|byte| byte as u8)));
+                has_bytes = true;
             }
-            ([], _) => {}
+            (_, _, Some(color)) => {
+                noted.push(colors.len());
+                colors.push(color);
+            }
+            (_, Some(listed), _) => colors.extend(listed),
+            ([], ..) => {}
             _ => return Err(Error::input("a colour needs three whole numbers: red, green and blue").at_line(number)),
         }
         // Fractint reads no further, and files keep notes there.
@@ -67,7 +64,20 @@ fn read_rows(text: &str) -> Result<Vec<Color>> {
             break;
         }
     }
+    // Among rows of bytes, those were comments that happen to start like a colour.
+    noted.into_iter().rev().filter(|_| has_bytes).for_each(|index| _ = colors.remove(index));
     if colors.is_empty() { Err(Error::input("this is not a palette: no line holds a colour")) } else { Ok(colors) }
+}
+
+/// One hexadecimal colour and then words, such as its name.
+fn color_with_note(words: &[&str]) -> Option<Color> {
+    let hexadecimal = |word: &str| {
+        let is_marked = word.starts_with('#') || word.len() >= 6 && word.contains(|c: char| c.is_ascii_digit());
+        Color::parse(word).ok().filter(|_| is_marked)
+    };
+    let [first, note @ ..] = words else { return None };
+    let is_clear = first.len() >= 6 || note.iter().all(|word| Color::parse(word).is_ok());
+    hexadecimal(first).filter(|_| is_clear && !note.is_empty() && note.iter().all(|word| hexadecimal(word).is_none()))
 }
 
 fn read_gradients(text: &str, wanted: Option<&str>) -> Result<Vec<Color>> {

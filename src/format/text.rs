@@ -44,13 +44,18 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
         }
         marked => {
             let bytes = &bytes[marked.map_or(0, |(_, mark)| mark)..];
-            std::str::from_utf8(bytes).map_or_else(|_| WINDOWS_1252.decode_without_bom_handling(bytes).0, Cow::Borrowed)
+            // Files that have passed through two editors mix UTF-8 with Windows-1252.
+            let mixed = |chunk: std::str::Utf8Chunk| {
+                chunk.valid().to_owned() + &WINDOWS_1252.decode_without_bom_handling(chunk.invalid()).0
+            };
+            std::str::from_utf8(bytes).map_or_else(|_| bytes.utf8_chunks().map(mixed).collect(), Cow::Borrowed)
         }
     };
     let text = text.split('\x1a').next().unwrap_or_default().trim_end_matches('\0').trim_start_matches('\u{feff}');
     if text.contains('\0') {
         return Err(Error::input("it is not a text file, nor a PNG with a scene inside"));
     }
+    let text = without_fence(text);
     if text.trim().is_empty() {
         return Err(Error::input("the file is empty"));
     }
@@ -59,6 +64,12 @@ pub fn decode(bytes: &[u8]) -> Result<String> {
     } else {
         text.into()
     })
+}
+
+/// Text that was copied out of Markdown. The lines keep their numbers.
+fn without_fence(text: &str) -> &str {
+    let inner = text.strip_prefix("```").and_then(|rest| rest.trim_end().strip_suffix("```"));
+    inner.and_then(|inner| Some(&inner[inner.find(['\r', '\n'])?..])).unwrap_or(text)
 }
 
 /// Our formats are mostly ASCII, which in UTF-16 has a zero in every other byte.

@@ -1,10 +1,11 @@
 //! Tables of coefficients, as spreadsheets, textbooks and data sets write them. Early Fractint's bare rows are one too.
 
-use super::text::plain;
+mod row;
+
+use self::row::{Row, Separator, lines};
 use super::{Reading, rows};
-use crate::error::{Error, Result, excerpt};
+use crate::error::{Error, Result};
 use crate::limits;
-use crate::number::Number;
 use crate::scene::Scene;
 
 const PLANE_COLUMNS: [&str; 6] = ["a", "b", "c", "d", "e", "f"];
@@ -18,133 +19,8 @@ const OTHER_COLUMNS: [[&str; 6]; 4] = [
 ];
 const PROBABILITY: [&str; 11] =
     ["p", "prob", "probs", "probability", "probabilities", "weight", "weights", "pi", "chance", "proba", "w"];
-const SPREADSHEET_ERRORS: [&str; 7] = ["#REF!", "#DIV/0!", "#VALUE!", "#NAME?", "#NUM!", "#NULL!", "#N/A"];
 /// Lines that are looked at to tell the separator.
 const TRIAL_LINES: usize = 200;
-/// No row that we can use has more cells.
-const MOST_CELLS: usize = 64;
-
-#[derive(Clone, Copy, PartialEq)]
-enum Separator {
-    Character(char),
-    /// Any run of white space, and commas that white space follows.
-    Space,
-}
-
-struct Row {
-    line: usize,
-    cells: Vec<String>,
-    /// For each cell that holds one.
-    numbers: Vec<Option<Number>>,
-}
-
-impl Row {
-    fn new(line: usize, text: &str, separator: Separator) -> Self {
-        let cells = split(&plain(text), separator);
-        let number = |cell: &String| {
-            // A comma between digits is a decimal one: had it parted cells, it would be gone.
-            let cell = cell.trim_start_matches('=').replace(',', ".");
-            // Accountants' brackets mean a negative number.
-            let bracketed = cell
-                .strip_prefix('(')
-                .and_then(|rest| rest.strip_suffix(')'))
-                .filter(|inner| inner.parse::<f64>().is_ok_and(|value| value > 0.0));
-            let cell = bracketed.map_or(cell.clone(), |inner| format!("-{inner}"));
-            cell.contains(|c: char| c.is_ascii_digit()).then(|| Number::parse(&cell).ok()).flatten()
-        };
-        Self { line, numbers: cells.iter().map(number).collect(), cells }
-    }
-
-    fn count(&self) -> usize {
-        self.numbers.iter().flatten().count()
-    }
-
-    /// Tells a header from a title, where both are words parted by spaces.
-    fn has_short_words(&self) -> bool {
-        self.cells.iter().filter(|cell| cell.chars().count() <= 2).count() >= 4
-    }
-
-    /// Its cells up to the end of its first run of numbers.
-    fn width(&self) -> usize {
-        let first = self.numbers.iter().position(Option::is_some).unwrap_or(0);
-        first + self.numbers[first..].iter().take_while(|number| number.is_some()).count()
-    }
-
-    fn fault(&self, cause: impl std::fmt::Display) -> Error {
-        Error::input(cause).at_line(self.line)
-    }
-
-    fn number(&self, column: usize) -> Result<Number> {
-        self.numbers.get(column).cloned().flatten().ok_or_else(|| {
-            match self.cells.get(column).filter(|cell| !cell.is_empty()) {
-                Some(cell) => {
-                    self.fault(format!("`{}` in column {} is not a finite number", excerpt(cell), column + 1))
-                }
-                None => self.fault(format!("column {} is empty, but needs a number", column + 1)),
-            }
-        })
-    }
-}
-
-fn split(line: &str, separator: Separator) -> Vec<String> {
-    let line = match separator {
-        Separator::Character(';') => line,
-        _ => line.split(';').next().unwrap_or_default(),
-    };
-    let (mut cells, mut quoted) = (vec![String::new()], false);
-    for (offset, character) in line.char_indices() {
-        let (rest, filled) = (&line[offset..], || cells.iter().filter(|cell| !cell.trim().is_empty()).count());
-        if cells.len() > MOST_CELLS || !quoted && starts_a_comment(rest) && filled() >= PLANE_COLUMNS.len() {
-            break;
-        }
-        let parts = match separator {
-            Separator::Character(own) => character == own,
-            Separator::Space => {
-                character.is_whitespace() || character == ',' && rest.chars().nth(1).is_none_or(char::is_whitespace)
-            }
-        };
-        match character {
-            '"' => quoted = !quoted,
-            _ if parts && separator == Separator::Space && cells.last().is_some_and(String::is_empty) => {}
-            _ if parts && !quoted => cells.push(String::new()),
-            '[' | ']' | '\\' => {}
-            _ => cells.last_mut().into_iter().for_each(|cell| cell.push(character)),
-        }
-    }
-    cells
-        .iter()
-        .map(|cell| cell.trim().to_owned())
-        .filter(|cell| separator != Separator::Space || !cell.is_empty())
-        .collect()
-}
-
-fn starts_a_comment(text: &str) -> bool {
-    text.starts_with("//") || text.starts_with('#') && !SPREADSHEET_ERRORS.iter().any(|error| text.starts_with(error))
-}
-
-/// MATLAB writes `[row; row]` on one line.
-fn rows_in(line: &str) -> Vec<&str> {
-    let is_row = |part: &&str| {
-        let words = part.split([' ', '\t', ',', '[', ']']).filter(|word| word.parse::<f64>().is_ok());
-        words.count() >= PLANE_COLUMNS.len() && !part.trim_start().starts_with(char::is_alphabetic)
-    };
-    let parts: Vec<&str> = line.split(';').filter(|part| !part.trim().is_empty()).collect();
-    if parts.len() > 1 && parts.iter().all(is_row) && !line.trim_start().starts_with(';') { parts } else { vec![line] }
-}
-
-/// Numbered, without comments, up to any block of settings.
-fn lines(text: &str) -> impl Iterator<Item = (usize, &str)> {
-    let is_comment = |line: &str| {
-        // NumPy writes its header as a comment.
-        let may_be_header = !line.contains(|c: char| c.is_ascii_digit()) || line.contains("a11") && !line.contains('=');
-        starts_a_comment(line) && !(line.starts_with('#') && may_be_header)
-    };
-    (1..)
-        .zip(text.lines())
-        .take_while(|(_, line)| !line.trim().eq_ignore_ascii_case("[settings]"))
-        .filter(move |(_, line)| !line.trim().is_empty() && !is_comment(line.trim_start()))
-        .flat_map(|(number, line)| rows_in(line).into_iter().map(move |row| (number, row)))
-}
 
 /// The one that yields most rows long enough to be maps. Of equals the first wins, so that commas are decimal if they can be.
 fn separator(text: &str) -> Option<Separator> {
@@ -265,7 +141,7 @@ pub fn read(text: &str, reading: &mut Reading) -> Result<Scene> {
                 .zip(0..)
                 .all(|(cell, index)| *cell == index.to_string());
         let mostly_numbers = row.count() >= if data.is_empty() { 4 } else { 2 } && 2 * row.count() > filled
-            || row.numbers.windows(PLANE_COLUMNS.len()).any(|run| run.iter().all(Option::is_some));
+            || row.numbers.windows(PLANE_COLUMNS.len()).take(3).any(|run| run.iter().all(Option::is_some));
         let fills_columns = separator != Separator::Space && filled >= 6 && (header.is_some() || !data.is_empty());
         if (mostly_numbers || fills_columns && named_columns(&row)?.is_none()) && !is_total && !is_index {
             data.push(row);

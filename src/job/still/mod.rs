@@ -1,5 +1,7 @@
 //! Draws a picture tile by tile, all at one density and one exposure.
 
+mod exposure;
+
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -10,7 +12,7 @@ use super::tiling::Tiling;
 use super::{Engine, Options, Shot, Stage};
 use crate::error::{Error, ErrorKind, Result};
 use crate::export::{Position, Rows};
-use crate::film::{Light, Reading, Survey};
+use crate::film::{Reading, Survey};
 use crate::limits;
 use crate::plan::{Plan, Tile, log_sum};
 use crate::random::derive;
@@ -22,10 +24,6 @@ use crate::shard::Shard;
 
 /// Samples for each pixel, if the scene does not say.
 pub const DEFAULT_QUALITY: f64 = 250.0;
-/// A tiled picture of more cells than this is metered on strips that make up about this many.
-const METERED_CELLS: u64 = 1 << 25;
-/// Strips with less than this of their share of the samples do not stand for the picture.
-const LEAST_METERED: f64 = 0.125;
 
 /// For a picture of `size`.
 pub fn planned_samples(image: &Image, [width, height]: [u32; 2]) -> Result<u64> {
@@ -134,6 +132,14 @@ impl<'a> Still<'a> {
     }
 
     pub fn run(&mut self, wanted: Wanted, sink: &mut dyn FnMut(Rows) -> Result<()>) -> Result<()> {
+        let (outcome, stop) = (self.run_tiles(wanted, sink), &self.options.stop);
+        if outcome.as_ref().err().is_none_or(|error| error.kind() == ErrorKind::Stopped) {
+            self.keeper.close(stop.requests() == 0 && self.options.time.is_none())?;
+        }
+        outcome.and(stop.unless_abandoned())
+    }
+
+    fn run_tiles(&mut self, wanted: Wanted, sink: &mut dyn FnMut(Rows) -> Result<()>) -> Result<()> {
         let (tiles, is_single) = (self.tiling.tiles(), self.tiling.is_single());
         match self.options.time {
             Some(time) if is_single => self.deadline = Instant::now().checked_add(time),
@@ -178,8 +184,7 @@ impl<'a> Still<'a> {
             })?;
             self.tally += tally;
         }
-        self.keeper.close(self.options.stop.requests() == 0 && self.options.time.is_none())?;
-        self.options.stop.unless_abandoned()
+        Ok(())
     }
 
     /// If the GPU fails, does `work` again on the CPU, where the rest of the render then stays. A shard cannot,
@@ -283,67 +288,5 @@ impl<'a> Still<'a> {
         let passes =
             if Survey::is_needed_by(self.stage.scene()) { 1.0 + 1.0 / f64::from(self.metering_stride()) } else { 1.0 };
         Ok((earlier + (time - trial).as_secs_f64() * rate / passes / shares.iter().sum::<f64>().max(1.0)) as u64 + 1)
-    }
-
-    /// Strips serve only where they cost no more than their share, and the very densest cell need not be found.
-    fn metering_stride(&self) -> u32 {
-        let sampled = self.stage.system.solid.is_some() && self.stage.darkroom.gradient.is_empty();
-        if sampled {
-            (self.stage.grid(Tile::whole(self.tiling.picture)).cells() as u64).div_ceil(METERED_CELLS) as u32
-        } else {
-            1
-        }
-    }
-
-    /// All tiles share one exposure, so a first pass surveys them.
-    fn meter(&mut self, tiles: &[Tile], stride: u32) -> Result<Survey> {
-        let (mut survey, mut hits) = (Survey::default(), 0.0);
-        let end = 1.0 / f64::from(stride + 1);
-        for (index, &tile) in tiles.iter().enumerate() {
-            self.progress = [index, index + 1].map(|done| end * done as f64 / tiles.len() as f64);
-            let height = tile.size[1].div_ceil(stride);
-            let top = tile.origin[1] + crate::random::hash(index as u32) % (tile.size[1] - height + 1);
-            let strip = Tile { origin: [tile.origin[0], top], size: [tile.size[0], height] };
-            let (own, own_hits) = self.on_any_backend(|still| {
-                let mut drawn = still.draw(strip, Some(if stride == 1 { index } else { tiles.len() + index }))?;
-                Ok((drawn.survey()?, drawn.tally.hits as f64 / drawn.fullness.max(1e-12)))
-            })?;
-            (survey, hits) = (survey.and(own), hits + own_hits);
-            self.options.stop.unless_abandoned()?;
-        }
-        // Strips can miss a thin attractor, or most of it.
-        if stride > 1 && (survey.occupied == 0.0 || hits * f64::from(stride) < LEAST_METERED * self.samples as f64) {
-            return self.meter(tiles, 1);
-        }
-        self.progress = [end; 2];
-        Ok(survey)
-    }
-
-    /// Of the probability that one hit stands for.
-    fn log_hit(&self) -> f64 {
-        self.log_weight - (self.samples as f64).ln()
-    }
-
-    /// After a run that wanted the survey.
-    pub fn own_reading(&self) -> Option<Reading> {
-        let density = self.stage.flame_density(self.log_weight, self.samples as f64);
-        let survey = self.survey.filter(|survey| survey.occupied > 0.0)?;
-        Reading::new(Light::new(self.stage.scene(), &survey, density), self.log_hit())
-    }
-
-    fn light(&self, drawn: &mut Drawn) -> Result<Light> {
-        if let Some(reading) = self.reading {
-            return Ok(reading.light(self.log_hit() - drawn.fullness.max(1e-12).ln()));
-        }
-        let survey = match self.survey {
-            Some(survey) => survey.scaled(drawn.fullness.max(1e-12)),
-            None if Survey::is_needed_by(self.stage.scene()) => drawn.renderer.survey()?,
-            None => Survey::default(),
-        };
-        Ok(Light::new(
-            self.stage.scene(),
-            &survey,
-            self.stage.flame_density(self.log_weight, self.samples as f64 * drawn.fullness),
-        ))
     }
 }

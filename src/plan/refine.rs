@@ -9,8 +9,6 @@ const CROSSING_SHARE: f64 = 0.25;
 /// Words tried for one window. Any complete set of words is exact, so stopping early only wastes samples.
 const MOST_WORDS: usize = 250_000;
 const MOST_PIECES: usize = 60_000;
-/// A piece with less of the weight than this has too few samples to gain from staying in cache.
-const LIGHTEST_WORTH_SPLITTING: f64 = 1.0 / 1024.0;
 
 pub struct Goal {
     pub window: Window,
@@ -18,6 +16,8 @@ pub struct Goal {
     pub largest: f64,
     /// A heavy piece should be no larger, so that its cells stay in cache.
     pub cached: f64,
+    /// The share of the weight that makes a piece heavy.
+    pub lightest: f64,
     /// A piece this small is a point.
     pub smallest: f64,
 }
@@ -47,7 +47,7 @@ pub fn refine(splitter: &Splitter, pieces: Vec<Piece>, goal: &Goal) -> Vec<Piece
     let pieces = work.take_all();
     work.sort(pieces, |piece| splitter.size(&piece.rows) > goal.largest);
     let pieces = work.take_all();
-    let lightest = log_sum(pieces.iter().map(|piece| piece.log_weight)) + LIGHTEST_WORTH_SPLITTING.ln();
+    let lightest = log_sum(pieces.iter().map(|piece| piece.log_weight)) + goal.lightest.ln();
     work.sort(pieces, |piece| piece.log_weight > lightest && splitter.size(&piece.rows) > goal.cached);
     work.take_all()
 }

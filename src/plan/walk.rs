@@ -14,6 +14,10 @@ use crate::scene::{Coloring, Exposure};
 const CACHED_SIDE: f64 = 128.0;
 /// A grid with fewer cells gets larger pieces, as planning is a large part of its time.
 const SMALL_GRID: usize = 1 << 20;
+/// A piece has too few samples to gain from being split if its share of the weight is below this, and below that of so
+/// many of the grid's cells.
+const LIGHT_PIECE: f64 = 1.0 / 1024.0;
+const CELLS_A_LIGHT_PIECE: f64 = 4096.0;
 /// Walkers are good to about one part in four million, so a piece may be this many cells long.
 const LARGEST_SIDE: f64 = 200_000.0;
 /// How far `f32` may have moved a sample, as a share of its piece's size and place.
@@ -100,6 +104,7 @@ impl Plan {
                 window: Window { center, half: half.map(|cells| cells / cells_per_height) },
                 largest: LARGEST_SIDE / cells_per_height,
                 cached: if planar { cached_side / cells_per_height } else { f64::INFINITY },
+                lightest: (CELLS_A_LIGHT_PIECE / grid.cells() as f64).min(LIGHT_PIECE),
                 smallest: 1e-3 / cells_per_height,
             };
             let splitter = Splitter::new(system, solid);
@@ -146,10 +151,9 @@ impl Plan {
     }
 
     /// The samples that one sweep over the pieces should have, so that cells are hit often once they are in cache.
-    pub fn sweep_samples(&self) -> u64 {
-        const QUALITY: u64 = 16;
+    pub fn sweep_samples(&self, for_each_cell: u64) -> u64 {
         let is_cut_up = self.planar.is_some() && self.pieces.shares.len() > 1;
-        if is_cut_up { (QUALITY * self.grid.cells() as u64).min(1 << 28) } else { 1 }
+        if is_cut_up { (for_each_cell * self.grid.cells() as u64).min(1 << 28) } else { 1 }
     }
 }
 

@@ -19,6 +19,8 @@ use crate::render::{Round, Tally};
 const CHUNK_STEPS: u64 = 1 << 16;
 /// Added to a number from 0 to 256, it leaves the whole part in the second byte of the float.
 const SECOND_BYTE: f32 = 32_768.0;
+/// Samples for each cell in one sweep. With 16, bringing cells into cache costs a sixth of the speed.
+const SWEEP_QUALITY: u64 = 64;
 const OPAQUE: u32 = 0xff00_0000;
 
 pub struct Kernel {
@@ -58,7 +60,7 @@ impl Kernel {
             Some(*sum)
         };
         Self {
-            round_samples: plan.sweep_samples().next_multiple_of(chunk_steps * LANES as u64),
+            round_samples: plan.sweep_samples(SWEEP_QUALITY).next_multiple_of(chunk_steps * LANES as u64),
             chunk_steps,
             maps: planar.maps.iter().map(padded).collect(),
             palette: planar.palette.iter().flatten().map(|&entry| u32::from_le_bytes(entry)).collect(),

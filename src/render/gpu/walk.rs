@@ -18,6 +18,8 @@ const SOFTWARE_WALKERS: u32 = 2048;
 const SHORT_BLOCK: u32 = 8;
 const BLOCK: u32 = 32;
 const FEW_SAMPLES_A_PIECE: u64 = 128;
+/// Samples for each cell in one sweep. More gain nothing on lavapipe, and a round cannot be interrupted or shared out.
+const SWEEP_QUALITY: u64 = 16;
 /// Lavapipe silently ends a shader's loops after 65,535 passes in all. A step can take six, and its word's maps.
 const MOST_PASSES: u32 = 40_960;
 const PASSES_A_STEP: u32 = 10;
@@ -69,7 +71,8 @@ impl Walk {
             workgroup: shader.workgroup,
             warm_up: plan.warm_up.next_multiple_of(BLOCK),
             pieces: plan.pieces.shares.len() as u64,
-            round_samples: (u64::from(walker_count) * u64::from(24 * plan.warm_up).max(2048)).max(plan.sweep_samples()),
+            round_samples: (u64::from(walker_count) * u64::from(24 * plan.warm_up).max(2048))
+                .max(plan.sweep_samples(SWEEP_QUALITY)),
             last_step: 0,
             most_steps: MOST_PASSES / (PASSES_A_STEP + plan.words.as_ref().map_or(0, |_| Words::LONGEST as u32)),
             steps: BLOCK,

@@ -17,7 +17,7 @@ impl Stop {
     }
 
     /// Two requests at once.
-    #[cfg(unix)]
+    #[cfg(any(unix, feature = "viewer"))]
     pub(crate) fn abandon(&self) {
         self.0.fetch_add(2, Ordering::Relaxed);
     }

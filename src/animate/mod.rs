@@ -11,3 +11,4 @@ mod zoom;
 pub use blend::Blend;
 pub use motion::{Ease, Kind, Motion};
 pub use reel::{Reel, Timing};
+pub use zoom::zoom_needs_address;

@@ -42,9 +42,7 @@ impl Zoom {
             Some(Center::Point(_))
                 if !scene.is_flame() && scene.view.span.as_ref().is_some_and(|span| span.value() < 1e-6) =>
             {
-                return Err(Error::usage(
-                    "an endless zoom heads for a periodic point; give it as --center address:1(23)",
-                ));
+                return Err(zoom_needs_address());
             }
             _ => (candidates(&linear), "found no point about which the attractor repeats itself"),
         };
@@ -155,6 +153,10 @@ fn power(matrix: &Matrix2<f64>, exponent: f64) -> Option<Matrix2<f64>> {
         return None;
     };
     Some((Matrix2::identity() * even + rest * odd) * size.powf(exponent))
+}
+
+pub fn zoom_needs_address() -> Error {
+    Error::usage("an endless zoom heads for a periodic point; give it as --center address:1(23)")
 }
 
 #[cfg(test)]

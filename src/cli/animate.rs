@@ -8,7 +8,7 @@ use super::progress::{Bar, stop_on_interrupt};
 use super::scene_args::{AmountArgs, LookArgs, ViewArgs};
 use super::source::{Sources, as_file, names_a_folder, refuse_to_overwrite};
 use super::{console, values};
-use crate::animate::{Ease, Kind, Motion, Reel, Timing};
+use crate::animate::{Ease, Kind, Motion, Reel, Timing, zoom_needs_address};
 use crate::error::{Error, Result};
 use crate::export::FileKind;
 use crate::export::movie::{Footage, FrameLabel, FramePaths, MovieKind};
@@ -142,7 +142,7 @@ impl Animate {
         let keyframes = self.sources.load(may_morph)?.into_iter().map(adjust).collect::<Result<Vec<_>>>()?;
         let kind = self.motion.unwrap_or(if keyframes.len() > 1 { Kind::Morph } else { Kind::Turn });
         if kind == Kind::Zoom && matches!(self.view.center, Some(Center::Point(_))) {
-            return Err(Error::usage("an endless zoom heads for a periodic point; give it as --center address:1(23)"));
+            return Err(zoom_needs_address());
         }
         let ease = self.ease.unwrap_or(if kind == Kind::Morph { Ease::Smooth } else { Ease::Linear });
         let motion = match &keyframes[..] {

@@ -93,8 +93,9 @@ impl Checkpoint {
                 .in_file(path.display())
         })?;
         // A merge takes its tone from the shares. A whole checkpoint is not written again for a new tone alone.
-        checkpoint.changed |= !shard.is_whole() && checkpoint.header.scene != scene.to_toml();
-        checkpoint.header.scene = scene.to_toml();
+        let text = scene.to_toml();
+        checkpoint.changed |= !shard.is_whole() && checkpoint.header.scene != text;
+        checkpoint.header.scene = text;
         PendingFile::create(path).map(|_| checkpoint)
     }
 

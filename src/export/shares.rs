@@ -17,6 +17,7 @@ impl Shares {
         let first = shares.first().ok_or_else(|| Error::usage("there is nothing to merge"))?;
         let (job, scene, framed) = (&first.header, first.scene()?, first.framed()?);
         let look = |scene: Scene| (scene.tone, scene.estimator, scene.image.filter, scene.palette);
+        let first_look = look(scene.clone());
         for share in &shares {
             let (own, own_framed) = (&share.header, share.framed()?);
             let differences = [
@@ -28,10 +29,7 @@ impl Shares {
                     (&own_framed.view, &own_framed.camera) != (&framed.view, &framed.camera),
                     "their machines fitted different views; give every share the same --center and --span",
                 ),
-                (
-                    look(share.scene()?) != look(scene.clone()),
-                    "the tone differs; run its command again with the same options",
-                ),
+                (look(share.scene()?) != first_look, "the tone differs; run its command again with the same options"),
                 (
                     own.finished && job.finished && !share.has_history_of(first),
                     "they came to their --samples by different steps; remove the odd share and draw it again",

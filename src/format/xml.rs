@@ -1,5 +1,7 @@
 //! A forgiving scanner for the tags of flame files. Real ones have unescaped quotes inside names, which XML parsers
 //! refuse, as well as several roots and stray end tags.
+//!
+//! It keeps no stack, so nesting of any depth costs nothing.
 
 use std::borrow::Cow;
 

@@ -32,7 +32,7 @@ impl Still<'_> {
             let strip = Tile { origin: [tile.origin[0], top], size: [tile.size[0], height] };
             let (own, own_hits) = self.on_any_backend(|still| {
                 let mut drawn = still.draw(strip, Some(if stride == 1 { index } else { tiles.len() + index }))?;
-                Ok((drawn.survey()?, drawn.tally.hits as f64 / drawn.fullness.max(1e-12)))
+                Ok((drawn.survey()?, drawn.tally.hits as f64 / drawn.positive_fullness()))
             })?;
             (survey, hits) = (survey.and(own), hits + own_hits);
             self.options.stop.unless_abandoned()?;
@@ -59,10 +59,10 @@ impl Still<'_> {
 
     pub(super) fn light(&self, drawn: &mut Drawn) -> Result<Light> {
         if let Some(reading) = self.reading {
-            return Ok(reading.light(self.log_hit() - drawn.fullness.max(1e-12).ln()));
+            return Ok(reading.light(self.log_hit() - drawn.positive_fullness().ln()));
         }
         let survey = match self.survey {
-            Some(survey) => survey.scaled(drawn.fullness.max(1e-12)),
+            Some(survey) => survey.scaled(drawn.positive_fullness()),
             None if Survey::is_needed_by(self.stage.scene()) => drawn.renderer.survey()?,
             None => Survey::default(),
         };

@@ -77,9 +77,14 @@ impl Drawn {
         Self { renderer, tally, fullness: if planned == 0 { 1.0 } else { tally.samples() as f64 / planned as f64 } }
     }
 
+    /// Safe to divide by, though the tile was stopped before its first sample.
+    fn positive_fullness(&self) -> f64 {
+        self.fullness.max(1e-12)
+    }
+
     /// As it would be with all the samples that were planned.
     fn survey(&mut self) -> Result<Survey> {
-        Ok(self.renderer.survey()?.scaled(1.0 / self.fullness.max(1e-12)))
+        Ok(self.renderer.survey()?.scaled(1.0 / self.positive_fullness()))
     }
 }
 
@@ -177,8 +182,8 @@ impl<'a> Still<'a> {
                 if wanted.hits {
                     // Tiles must agree, though one was cut short or came from a checkpoint with more samples.
                     let is_uneven = !is_single && still.options.shard.is_whole() && (drawn.fullness - 1.0).abs() > 1e-3;
-                    delivery
-                        .hits(&mut *drawn.renderer, if is_uneven { 1.0 / drawn.fullness.max(1e-12) } else { 1.0 })?;
+                    let scale = if is_uneven { 1.0 / drawn.positive_fullness() } else { 1.0 };
+                    delivery.hits(&mut *drawn.renderer, scale)?;
                 }
                 Ok(drawn.tally)
             })?;

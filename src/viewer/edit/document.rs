@@ -124,7 +124,8 @@ impl Document {
         let (Some(path), Some((old, entry))) = (&self.origin.path, &self.origin.file) else { return Ok(None) };
         let file = SceneFile::open(path)?.skip_unknown(true);
         // Entries before it may have come or gone.
-        let namesakes = file.names().enumerate().filter(|(_, name)| Some(*name) == old.names().nth(*entry));
+        let old_name = old.names().nth(*entry);
+        let namesakes = file.names().enumerate().filter(|(_, name)| Some(*name) == old_name);
         let entry = namesakes.map(|(index, _)| index).min_by_key(|index| index.abs_diff(*entry)).unwrap_or(*entry);
         let scene = file.scene(entry)?.0;
         self.origin.file = Some((Arc::new(file), entry));

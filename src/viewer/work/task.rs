@@ -58,6 +58,6 @@ impl<T: Send + 'static, P: Send + 'static> Task<T, P> {
 
 impl<T, P> Drop for Task<T, P> {
     fn drop(&mut self) {
-        (0..2).for_each(|_| self.stop.request());
+        self.stop.abandon();
     }
 }

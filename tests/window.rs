@@ -329,12 +329,13 @@ fn the_bare_canvas_pans_zooms_steps_saves_what_it_shows_and_idles() {
 #[test]
 fn the_window_zooms_on_from_any_depth_and_copies_its_view() {
     let mut sitting = Sitting::new([320, 240]);
-    let view = "dragon --coloring density --center address:121(2112)";
+    // On the boundary, as inside the dragon every view is the same flat field.
+    let view = "dragon --center address:121(1)";
     sitting.open(&format!("{view} --span 1e-1000 --size 320x240 --samples 3e7"));
     sitting.act("mousemove 160 120 click --repeat 6 4");
     sitting.wait_for_picture_of(&format!("{view} --span 1e-1000/16"));
     sitting.act("mousedown 1 mousemove 110 150 mouseup 1 key c");
     let options = sitting.wait_for_log("--span");
     assert!(options.len() > 2000);
-    sitting.wait_for_picture_of(&format!("dragon --coloring density {}", options.replace("--size 320x240", "")));
+    sitting.wait_for_picture_of(&format!("dragon {}", options.replace("--size 320x240", "")));
 }

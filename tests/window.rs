@@ -329,7 +329,7 @@ fn the_bare_canvas_pans_zooms_steps_saves_what_it_shows_and_idles() {
 #[test]
 fn the_window_zooms_on_from_any_depth_and_copies_its_view() {
     let mut sitting = Sitting::new([320, 240]);
-    // On the boundary, as inside the dragon every view is the same flat field.
+    // On the boundary, where a wrong view shows plainly.
     let view = "dragon --center address:121(1)";
     sitting.open(&format!("{view} --span 1e-1000 --size 320x240 --samples 3e7"));
     sitting.act("mousemove 160 120 click --repeat 6 4");
